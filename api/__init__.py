@@ -1,0 +1,52 @@
+"""Audit finite-temperature mean-field results against proofs and exact answers.
+
+Only the names listed here, in `fockcheck.symbolic`, `fockcheck.exact`, `fockcheck.numeric` and
+`fockcheck.testing` are public. They are imported on first use, so that the command line starts at once.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fockcheck.models.ensemble import Ensemble as Ensemble
+    from fockcheck.models.errors import ConvergenceError as ConvergenceError
+    from fockcheck.models.errors import FockcheckError as FockcheckError
+    from fockcheck.models.errors import InputError as InputError
+    from fockcheck.models.errors import LimitError as LimitError
+    from fockcheck.models.errors import NotApplicableError as NotApplicableError
+    from fockcheck.models.general import GeneralModel as GeneralModel
+    from fockcheck.models.hubbard import HubbardModel as HubbardModel
+    from fockcheck.models.loading import load as load
+    from fockcheck.models.model import Model as Model
+    from fockcheck.models.observables import Observable as Observable
+    from fockcheck.models.pairing import PairingModel as PairingModel
+    from fockcheck.models.result import Result as Result
+    from fockcheck.reports.solving import solve as solve
+
+_HOMES = {
+    "ConvergenceError": "models.errors",
+    "Ensemble": "models.ensemble",
+    "FockcheckError": "models.errors",
+    "GeneralModel": "models.general",
+    "HubbardModel": "models.hubbard",
+    "InputError": "models.errors",
+    "LimitError": "models.errors",
+    "Model": "models.model",
+    "NotApplicableError": "models.errors",
+    "Observable": "models.observables",
+    "PairingModel": "models.pairing",
+    "Result": "models.result",
+    "load": "models.loading",
+    "solve": "reports.solving",
+}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'fockcheck' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"fockcheck.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,1 @@
+"""Exact answers: Fock-space diagonalisation and Monte Carlo."""

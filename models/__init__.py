@@ -1,0 +1,1 @@
+"""Hamiltonians, ensembles, results and file readers: all that the three witnesses share."""

@@ -1,0 +1,1 @@
+"""Audits, comparisons and sweeps, and their rendering."""

@@ -1,0 +1,1 @@
+"""SymPy proofs and mpmath asymptotics."""
