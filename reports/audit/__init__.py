@@ -1,0 +1,1 @@
+"""The audit: run the checks, derive the ledger, write the report."""
