@@ -1,0 +1,1 @@
+"""One reader for each file format. `fockcheck.models.loading` chooses among them."""
