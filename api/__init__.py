@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from fockcheck.models.observables import Observable as Observable
     from fockcheck.models.pairing import PairingModel as PairingModel
     from fockcheck.models.result import Result as Result
+    from fockcheck.reports.audit.run import audit as audit
+    from fockcheck.reports.comparison import compare as compare
     from fockcheck.reports.solving import solve as solve
 
 _HOMES = {
@@ -36,6 +38,8 @@ _HOMES = {
     "Observable": "models.observables",
     "PairingModel": "models.pairing",
     "Result": "models.result",
+    "audit": "reports.audit.run",
+    "compare": "reports.comparison",
     "load": "models.loading",
     "solve": "reports.solving",
 }

@@ -28,4 +28,4 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 def json_text(data: Any) -> str:
     """Strict, indented JSON."""
-    return json.dumps(data, indent=1, allow_nan=False, ensure_ascii=False) + "\n"
+    return json.dumps(data, indent=1, allow_nan=False) + "\n"

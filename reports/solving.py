@@ -66,4 +66,4 @@ def solve(
     """
     temperatures = temperatures_from(temperature, beta)
     results = run(method, *pose(model, options), temperatures, **options)
-    return results if np.ndim(beta if temperature is None else temperature) else results[0]
+    return results if np.asarray(beta if temperature is None else temperature).ndim else results[0]
