@@ -3,9 +3,9 @@ VENV ?= .venv
 BIN = $(abspath $(VENV))/bin
 LAYERS = models exact numeric symbolic reports
 
-.PHONY: audit test lint types benchmarks
+.PHONY: audit test lint types benchmarks verdicts
 
-audit: $(VENV)/.has-cluster
+audit: $(VENV)/.has-core
 	$(BIN)/fockcheck audit
 
 test: $(VENV)/.has-test
@@ -25,9 +25,14 @@ types: $(VENV)/.has-lint
 benchmarks: $(VENV)/.has-benchmarks
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit; done
 
+# After a deliberate change of verdict: record the baseline, and write docs/errata.md again.
+verdicts: $(VENV)/.has-core
+	$(BIN)/python docs/record_verdicts.py
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+# One stamp for each set of dependencies: the core, or an extra of pyproject.toml.
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --editable "$(if $(filter core,$*),.,.[$*])"
 	touch $@
