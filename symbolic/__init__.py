@@ -1,1 +1,66 @@
-"""SymPy proofs and mpmath asymptotics."""
+"""SymPy proofs and mpmath asymptotics, and the algebra that they are written in."""
+
+from fockcheck.symbolic.abstract import SIGMA, AnyMatrix, any_generator, any_matrices
+from fockcheck.symbolic.engine import (
+    Context,
+    Function,
+    Product,
+    Skip,
+    Sum,
+    Tolerance,
+    asymptotic,
+    at_most,
+    check,
+    conditional,
+    corrected,
+    equal,
+    functions,
+    indices,
+    number,
+    symbol,
+)
+from fockcheck.symbolic.engine.calculus import Variable
+from fockcheck.symbolic.engine.ratio import rational
+from fockcheck.symbolic.fermions import FermionOperator, annihilators
+from fockcheck.symbolic.fock import FockSpace
+from fockcheck.symbolic.gaussian import Gaussian
+from fockcheck.symbolic.hamiltonian import Hamiltonian
+from fockcheck.symbolic.inputs import Samples, Unknowns, evaluate, random_point
+from fockcheck.symbolic.proof import CounterExample, Proof, prove
+
+__all__ = [
+    "SIGMA",
+    "AnyMatrix",
+    "Context",
+    "CounterExample",
+    "FermionOperator",
+    "FockSpace",
+    "Function",
+    "Gaussian",
+    "Hamiltonian",
+    "Product",
+    "Proof",
+    "Samples",
+    "Skip",
+    "Sum",
+    "Tolerance",
+    "Unknowns",
+    "Variable",
+    "annihilators",
+    "any_generator",
+    "any_matrices",
+    "asymptotic",
+    "at_most",
+    "check",
+    "conditional",
+    "corrected",
+    "equal",
+    "evaluate",
+    "functions",
+    "indices",
+    "number",
+    "prove",
+    "random_point",
+    "rational",
+    "symbol",
+]

@@ -212,7 +212,8 @@ class Function:
 
     `fenced` says that `latex` puts its own brackets round the arguments. The remaining fields tell which
     planted errors cannot matter: the sign of the argument of an `even` function, and a cyclic shift of the
-    factors inside a `cyclic` one. The arguments of an `opaque` function get no planted errors of their own.
+    factors inside a `cyclic` one. The arguments of an `opaque` function get no planted errors of their own,
+    and that of a `linear` one is not rescaled, since the whole is.
     """
 
     latex: str
@@ -221,6 +222,7 @@ class Function:
     even: bool = False
     cyclic: bool = False
     opaque: bool = False
+    linear: bool = False
 
     def __call__(self, *arguments: Operand) -> Term:
         return Application(tuple(map(as_term, arguments)), function=self)
@@ -234,6 +236,42 @@ class Application(Term):
 
     def _compute(self, position: Position) -> Any:
         return self.function.compute(*(part.value(position) for part in self.parts))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Varying(Symbol):
+    """A printed symbol whose value is a function of continuous variables; see `calculus`."""
+
+    variables: tuple[Index, ...]
+
+    @cached_property
+    def free(self) -> tuple[Index, ...]:
+        return self.variables
+
+    def _compute(self, position: Position) -> Any:
+        return self.held(*(position[variable] for variable in self.variables))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Functional(Term):
+    """A linear operation on its one part, as a function of `variable`; see `calculus`.
+
+    `rule` gets that function and the value of the variable, or None if the operation `binds` it.
+    """
+
+    latex: str
+    variable: Index
+    rule: Callable[[Callable[[Any], Any], Any], Any]
+    binds: bool
+
+    @cached_property
+    def free(self) -> tuple[Index, ...]:
+        others = tuple(index for index in self.parts[0].free if index is not self.variable)
+        return others if self.binds else (*others, self.variable)
+
+    def _compute(self, position: Position) -> Any:
+        here = None if self.binds else position[self.variable]
+        return self.rule(lambda x: self.parts[0].value({**position, self.variable: x}), here)
 
 
 _TRANSPOSE = Function(r"{#1}^{\mathrm{T}}", lambda matrix: matrix.transpose(), fenced=False, opaque=True)

@@ -13,6 +13,7 @@ from fockcheck.symbolic.engine.formula import (
     Addition,
     Application,
     Element,
+    Functional,
     Multiplication,
     Negation,
     Number,
@@ -57,6 +58,19 @@ def judge(claim: Claim) -> Judgement:
     excess = max(map(_excess if claim.relation == "≤" else magnitude, differences))
     residual = float(excess / scale) if math.isfinite(excess) and math.isfinite(scale) else math.inf
     return Judgement(residual <= claim.tolerance.value, False, residual, claim.tolerance.value)
+
+
+def holds(claim: Claim) -> bool:
+    """Whether the claim holds, without measuring by how much an exact one fails."""
+    if claim.relation == "=" and claim.simplify is None:
+        sides = claim.rungs[0]
+        for at in _positions(sides):
+            difference = values.subtract(sides.left.value(at), sides.right.value(at))
+            if not is_exact(difference):
+                break
+            if not vanishes(difference):
+                return False
+    return judge(claim).holds
 
 
 def _positions(sides: Sides) -> list[Position]:
@@ -121,10 +135,16 @@ def is_literal_zero(term: Term) -> bool:
     return isinstance(term, Number) and term.held == 0
 
 
+def _inner_positions(term: Term) -> list[Position]:
+    if isinstance(term, Functional):
+        return positions([term.variable])
+    return positions(term.over if isinstance(term, Reduction) else ())
+
+
 def _cancelling(term: Term, at: Position) -> Iterator[Any]:
     yield term.value(at)
-    if isinstance(term, Reduction):
-        for inner in positions(term.over):
+    if isinstance(term, Reduction | Functional):
+        for inner in _inner_positions(term):
             yield from _cancelling(term.parts[0], {**at, **inner})
     elif isinstance(term, Addition | Negation | Application | Multiplication):
         sums = [part for part in term.parts if isinstance(part, Addition | Reduction)]
@@ -137,9 +157,8 @@ def _node_values(sides: Sides) -> Iterator[Any]:
 
     def below(term: Term, at: Position) -> Iterator[Any]:
         yield term.value(at)
-        inside = positions(term.over) if isinstance(term, Reduction) else [{}]
         for part in () if isinstance(term, Element) else term.parts:
-            for inner in inside:
+            for inner in _inner_positions(term):
                 yield from below(part, {**at, **inner})
 
     for at in _positions(sides):

@@ -15,6 +15,7 @@ from fockcheck.symbolic.engine.claims import Claim
 from fockcheck.symbolic.engine.formula import (
     Addition,
     Application,
+    Functional,
     Multiplication,
     Negation,
     Power,
@@ -24,7 +25,7 @@ from fockcheck.symbolic.engine.formula import (
     number,
     positions,
 )
-from fockcheck.symbolic.engine.judge import is_literal_zero, judge
+from fockcheck.symbolic.engine.judge import holds, is_literal_zero
 from fockcheck.symbolic.engine.typeset import latex
 from fockcheck.symbolic.engine.zero import is_exact, magnitude, vanishes
 
@@ -54,7 +55,7 @@ class Mutant:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
             try:
-                return not judge(self.claim).holds
+                return not holds(self.claim)
             except (ArithmeticError, ValueError, DMError, BasePolynomialError):
                 return True
 
@@ -109,20 +110,29 @@ def _edits(term: Term, cyclic: bool = False) -> Iterator[Edit]:
         if isinstance(term, Addition):
             yield from (_with_part(term, place, edit) for edit in _rescalings(part))
             yield Edit(f"drop {latex(part)}", Addition(parts[:place] + parts[place + 1 :]))
-        elif isinstance(term, Application) and not term.function.opaque and not isinstance(part, Addition):
+        elif isinstance(term, Application) and _is_rescaled(part, term):
             yield from (_with_part(term, place, edit) for edit in _rescalings(part, term.function.even))
         elif isinstance(term, Power) and place == 1:
             yield from (_with_part(term, place, edit) for edit in _exponents(part))
     if isinstance(term, Multiplication):
         yield from _swaps(term, cyclic)
+    if isinstance(term, Functional) and not term.binds:
+        yield Edit(f"drop the derivative of {latex(parts[0])}", parts[0])
     if isinstance(term, Quotient):
         yield Edit(f"invert {latex(term)}", Quotient(parts[::-1]))
     if isinstance(term, Application):
         cyclic = term.function.cyclic
-    elif not isinstance(term, Addition | Negation | Reduction):
+    elif not isinstance(term, Addition | Negation | Reduction | Functional):
         cyclic = False
     for place, part in enumerate(parts):
         yield from (_with_part(term, place, edit) for edit in _edits(part, cyclic))
+
+
+def _is_rescaled(argument: Term, application: Application) -> bool:
+    function = application.function
+    return not (
+        function.opaque or function.linear or isinstance(argument, Addition) or is_literal_zero(argument)
+    )
 
 
 def _exponents(exponent: Term) -> Iterator[Edit]:

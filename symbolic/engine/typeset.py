@@ -8,6 +8,7 @@ from fockcheck.symbolic.engine.formula import (
     Addition,
     Application,
     Element,
+    Functional,
     Index,
     Multiplication,
     Negation,
@@ -50,6 +51,8 @@ def latex(term: Term) -> str:
             if term.excluding:
                 below += rf"\,({term.over[-1].latex}\neq {_subscripts(term.excluding, ',')})"
             return rf"\{term.operation}_{{{below}}} {_bracketed(term.parts[0], Addition, Negation)}"
+        case Functional():
+            return term.latex.replace("#1", _bracketed(term.parts[0], Addition, Negation, Multiplication))
         case Application():
             show = latex if term.function.fenced else _atom
             return re.sub(r"#(\d)", lambda slot: show(term.parts[int(slot[1]) - 1]), term.function.latex)

@@ -1,14 +1,15 @@
 """One arithmetic for every kind of value that a formula may hold.
 
 The kinds are Python, NumPy and mpmath numbers and matrices, SymPy expressions and matrices, polynomial
-`DomainMatrix`es and their elements, and any `Algebra`. Arithmetic follows the paper: a product of
-matrices is the matrix product, a number added to a matrix is a multiple of the unit matrix, and dividing
-by a matrix multiplies by its inverse on the right. One-dimensional arrays combine element by element.
+`DomainMatrix`es and their elements, `Ratio`s and NumPy arrays of them, and any `Algebra`. Arithmetic follows
+the paper: a product of matrices is the matrix product, a number added to a matrix is a multiple of the unit
+matrix, and dividing by a matrix multiplies by its inverse on the right. One-dimensional arrays combine
+element by element.
 """
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol, TypeGuard
 
 import mpmath
 import numpy as np
@@ -16,13 +17,23 @@ import sympy
 from sympy.polys.domains.domainelement import DomainElement
 from sympy.polys.matrices import DomainMatrix
 
+from fockcheck.symbolic.engine import cofactors
+from fockcheck.symbolic.engine.ratio import Ratio
 
-@runtime_checkable
+
 class Algebra(Protocol):
-    """A value with its own +, * and **, also with numbers, that is zero when all its components are."""
+    """A value with its own +, * and **, also with numbers, that is zero when all its components are.
+
+    One that stands for arbitrary matrices, though its components are numbers, has a true `is_generic`.
+    """
 
     def components(self) -> Iterable[Any]:
         """Its coefficients in some basis."""
+
+
+def is_algebra(value: Any) -> TypeGuard[Algebra]:
+    """Whether the value is an `Algebra`."""
+    return hasattr(value, "components")
 
 
 def is_matrix(value: Any) -> bool:
@@ -36,7 +47,7 @@ def is_scalar(value: Any) -> bool:
     """Whether the value commutes with everything."""
     if isinstance(value, sympy.Expr):
         return bool(value.is_commutative) and not value.is_Matrix
-    return not (is_matrix(value) or isinstance(value, Algebra))
+    return not (is_matrix(value) or is_algebra(value))
 
 
 def components(value: Any) -> list[Any]:
@@ -47,7 +58,7 @@ def components(value: Any) -> list[Any]:
         )
     if isinstance(value, DomainMatrix):
         return list(value.to_dok().values())
-    if isinstance(value, Algebra):
+    if is_algebra(value):
         return list(value.components())
     return list(value) if is_matrix(value) else [value]
 
@@ -86,6 +97,8 @@ def power(base: Any, exponent: Any) -> Any:
     if isinstance(exponent, Fraction) and exponent.denominator == 1:
         exponent = int(exponent)
     if isinstance(base, np.ndarray) and base.ndim == 2:
+        if base.dtype == object and exponent < 0:
+            base, exponent = cofactors.inverse(base), -exponent
         return np.linalg.matrix_power(base, exponent)
     if isinstance(base, DomainMatrix) and exponent < 0:
         return base.to_field().inv() ** -exponent
@@ -114,7 +127,7 @@ def _like(value: Any, other: Any) -> Any:
         if is_multiple:
             return value._to_mpmath(mpmath.mp.prec)
         return float(value) if value.is_real else complex(value)
-    if not isinstance(value, Fraction) or isinstance(other, int | Fraction):
+    if not isinstance(value, Fraction) or isinstance(other, int | Fraction | Ratio):
         return value
     if value.denominator == 1:
         return value.numerator

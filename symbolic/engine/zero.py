@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import mpmath
@@ -13,6 +14,7 @@ from sympy.core.function import AppliedUndef
 from sympy.polys.fields import FracElement
 from sympy.polys.rings import PolyElement
 
+from fockcheck.symbolic.engine.ratio import Ratio
 from fockcheck.symbolic.engine.values import components
 
 # A value that vanishes identically evaluates to rounding noise far below this, at `_DIGITS` digits.
@@ -34,16 +36,19 @@ def is_exact(value: Any) -> bool:
 
 def is_symbolic(value: Any) -> bool:
     """Whether the value depends on a free symbol."""
+    if getattr(value, "is_generic", False):
+        return True
     for part in components(value):
         if isinstance(part, FracElement) and not (part.numer.is_ground and part.denom.is_ground):
             return True
         if isinstance(part, PolyElement) and not part.is_ground:
             return True
-        if isinstance(part, sympy.Basic) and part.free_symbols:
+        if isinstance(part, sympy.Basic | Ratio) and part.free_symbols:
             return True
     return False
 
 
+@cache
 def sample_value(name: str, *, integer: bool = False) -> Any:
     """The generic value that the symbol of this name takes wherever a size is measured."""
     draw = random.Random(name)
@@ -91,6 +96,8 @@ def _vanishes(part: Any) -> bool:
 def _size(part: Any) -> Any:
     if isinstance(part, np.ndarray):
         return float(np.abs(part).max(initial=0.0))
+    if isinstance(part, Ratio):
+        return abs(part.at(lambda symbol: sample_value(symbol.name)))
     if isinstance(part, FracElement):
         return _size(part.numer) / _size(part.denom)
     if isinstance(part, PolyElement):

@@ -16,6 +16,7 @@ from fockcheck.symbolic.engine import (
     number,
     symbol,
 )
+from fockcheck.symbolic.engine.calculus import DIFFERENCES, Variable
 from fockcheck.symbolic.engine.functions import Tr, commutator, cosh, exp, log, pi, sinh, sqrt
 from fockcheck.symbolic.engine.judge import judge
 from fockcheck.symbolic.engine.runner import run_check
@@ -136,3 +137,24 @@ def test_undeclared_equations_errors_and_skips():
 
     assert raising(KeyError("k")).status == "fail"
     assert raising(Skip("too large")).status == "skipped"
+
+
+@pytest.mark.parametrize(("point", "upper"), [(0.4, 0.9), sympy.symbols("u b", positive=True)])
+def test_calculus_in_a_formula(point, upper):
+    u, b = Variable("u", [point]), symbol("b", upper)
+    x = u.term
+    outcome = outcome_of(
+        equal("1.1", u.derivative(x * exp(3 * x), 2), (6 + 9 * x) * exp(3 * x), tolerance=DIFFERENCES),
+        equal("1.1", u.integral(x * exp(-x), upper), 1 - (1 + b) * exp(-b), tolerance=DIFFERENCES),
+        equal("1.1", u.derivative(exp(b * x), at=0), b, tolerance=DIFFERENCES),
+        mutate=True,
+    )
+    assert outcome.status == "pass", outcome.reason
+    assert [s.proved for s in outcome.statements] == [not isinstance(point, float)] * 3
+
+
+def test_a_conservation_law_can_fail():
+    u = Variable("u", [0.4])
+    constant, drifting = cosh(u.term) ** 2 - sinh(u.term) ** 2, cosh(u.term)
+    assert outcome_of(equal("1.1", u.derivative(constant), 0, tolerance=DIFFERENCES)).status == "pass"
+    assert outcome_of(equal("1.1", u.derivative(drifting), 0, tolerance=DIFFERENCES)).status == "fail"
