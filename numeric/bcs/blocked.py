@@ -1,8 +1,9 @@
 """`blocked-bcs`: BCS beside one level that holds exactly one particle, the paper's BCS1 (6.81)."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from fockcheck.models.arrays import Array
 from fockcheck.models.ensemble import Ensemble
@@ -13,7 +14,8 @@ from fockcheck.models.result import Result
 from fockcheck.numeric.bcs.admission import admit, seconds
 from fockcheck.numeric.bcs.problem import Problem
 from fockcheck.numeric.bcs.search import blocking_candidates
-from fockcheck.numeric.bcs.solver import Branch, Solution, Solver, search_options, whole_number
+from fockcheck.numeric.bcs.solution import Solution
+from fockcheck.numeric.bcs.solver import Branch, Solver, search_options, whole_number
 
 METHOD = "blocked-bcs"
 
@@ -25,18 +27,14 @@ class _BlockedSolver(Solver):
     def solutions(self, problem: Problem) -> list[Solution]:
         """The best state for each choice of the blocked level, the best choice first."""
         levels = blocking_candidates(self.search.branches(problem)[0]) if self.level is None else [self.level]
-        found = [Solution(rest, level) for level, rest in self.search.blocked_branches(problem, levels)]
-        potentials = [_potential(problem, solution) for solution in found]
-        slack = 10 * max(solution.trial.noise for solution in found) + 1e-14 * abs(min(potentials))
+        found = self.search.blocked_branches(problem, sorted(levels))
+        # The lone particle's energy, counted as in `kernels.energy`.
+        lone = np.abs(problem.levels) + problem.diagonal / 2
+        potentials = np.array([rest.potential + lone[level] for level, rest in found])
+        slack = 10 * max(rest.noise for _, rest in found) + 1e-14 * np.abs(potentials).max()
         # Of levels that are equally good but for rounding, the first in the model's order is blocked.
-        ranks = [0.0 if value <= min(potentials) + slack else value - min(potentials) for value in potentials]
-        return [found[index] for _, _, index in sorted(zip(ranks, levels, range(len(found)), strict=True))]
-
-
-def _potential(problem: Problem, solution: Solution) -> float:
-    """The potential of all levels, with the energy counted as in `kernels.energy`."""
-    level = solution.blocked_level
-    return solution.trial.potential + math.fabs(problem.levels[level]) + float(problem.diagonal[level]) / 2
+        order = np.argsort(np.maximum(potentials, potentials.min() + slack), kind="stable")
+        return [Solution(problem, found[index][1], found[index][0]) for index in order]
 
 
 def solve(

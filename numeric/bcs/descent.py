@@ -19,8 +19,11 @@ _STIFF = 0.02
 
 def descend(problem: Problem, fields: Array) -> Trial:
     """The solution that these fields lead to, or the last state reached, with `converged` false."""
-    trial = _newton(Trial(problem, fields))
-    if trial.converged or problem.temperature > _STIFF:
+    stiff = problem.temperature < _STIFF
+    # A repulsive G_pp pins levels to the very steps, and then only a start that is already close succeeds.
+    hopeless = stiff and (problem.diagonal < 0).any()
+    trial = _newton(Trial(problem, fields), _ITERATIONS // 8 if hopeless else _ITERATIONS)
+    if trial.converged or not stiff:
         return trial
     cooled = _cool(problem, trial.fields)
     return cooled if cooled.converged or cooled.potential < trial.potential else trial
@@ -32,7 +35,7 @@ def _cool(problem: Problem, fields: Array) -> Trial:
     count = int(np.log(warm / problem.temperature) / np.log(4)) + 2
     ladder = np.geomspace(warm, problem.temperature, count)
     trial = _newton(Trial(problem.at(float(warm)), fields))
-    previous = trial.fields / 1.0
+    previous = trial.fields
     for temperature in ladder[1:]:
         colder = problem.at(float(temperature))
         guesses = trial.fields, trial.fields + (trial.fields - previous) * ladder[1] / ladder[0]
@@ -41,9 +44,9 @@ def _cool(problem: Problem, fields: Array) -> Trial:
     return trial
 
 
-def _newton(trial: Trial) -> Trial:
+def _newton(trial: Trial, iterations: int = _ITERATIONS) -> Trial:
     errors = [trial.error]
-    for _ in range(_ITERATIONS):
+    for _ in range(iterations):
         if trial.paired and trial.scales[1, 0] < _COLLAPSED * trial.problem.strength:
             trial = Trial(trial.problem, trial.fields * [[1.0], [0.0]])
         if not trial.error > _ROUNDING:

@@ -123,7 +123,7 @@ def count_excess(table: Array, target: float) -> tuple[complex, float]:
 
 @_kernel
 def _couple(values: Array, constant: float, matrix: Array) -> Array:
-    """Σ_{q≠p} G_pq values_q for each row of `values`. The term q = p may dwarf the rest: it is never added."""
+    """Σ_{q≠p} G_pq values_q for each row. The term q = p may dwarf the rest, so it is never added."""
     count = values.shape[1]
     sums = np.empty_like(values)
     for row in range(len(values)):

@@ -7,6 +7,7 @@ import numpy as np
 
 from fockcheck.models.arrays import Array
 from fockcheck.numeric.bcs.descent import descend
+from fockcheck.numeric.bcs.plateau import at_stable_edge
 from fockcheck.numeric.bcs.problem import Problem
 from fockcheck.numeric.bcs.trial import Trial
 
@@ -41,8 +42,10 @@ class Search:
             found += [descend(problem, fields) for fields in self._starts(problem, found[0])]
             if problem.eta < 0:
                 found += [descend(problem, fields) for fields in self._blocked_starts(_ranked(found)[0])]
-            found = _improved(found)
-        return _ranked(found)
+            found = _ranked(_improved(found))
+            if found[0].rigid:
+                found[0] = at_stable_edge(found[0])
+        return found
 
     def blocked_branches(self, problem: Problem, levels: list[int]) -> list[tuple[int, Trial]]:
         """The best plain BCS state of the other levels, for each of these levels blocked."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from numbers import Integral
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -14,22 +14,14 @@ from fockcheck.models.errors import InputError
 from fockcheck.models.pairing import PairingModel
 from fockcheck.models.progress import track
 from fockcheck.models.result import Result
-from fockcheck.numeric.bcs import response
-from fockcheck.numeric.bcs.descent import descend
 from fockcheck.numeric.bcs.observed import Observed
 from fockcheck.numeric.bcs.problem import Problem
 from fockcheck.numeric.bcs.search import Search
-from fockcheck.numeric.bcs.state import BcsState, extrapolated, gauge_fixed, measure, with_lone_particle
+from fockcheck.numeric.bcs.solution import Solution
+from fockcheck.numeric.bcs.state import BcsState, gauge_fixed
 from fockcheck.numeric.bcs.trial import Trial
 
 Branch = Literal["best", "normal"]
-
-
-class Solution(NamedTuple):
-    """A trial state, and the level that was left out of it, if any."""
-
-    trial: Trial
-    blocked_level: int | None = None
 
 
 def whole_number(value: object, name: str) -> int:
@@ -72,7 +64,7 @@ class Solver:
 
     def solutions(self, problem: Problem) -> list[Solution]:
         """The branches at the problem's temperature, the best first."""
-        return [Solution(trial) for trial in self.search.branches(problem)]
+        return [Solution(problem, trial) for trial in self.search.branches(problem)]
 
     def solve(self, temperatures: Sequence[float], source: Array | None) -> list[Result]:
         """The best branch at each temperature, with φ(ξ) if there is a source."""
@@ -82,7 +74,8 @@ class Solver:
 
     def _best(self, temperature: float) -> Result:
         problem = self.problem.at(max(temperature / self.problem.unit, self._coldest))
-        found = self.solutions(problem)
+        fraction = temperature / problem.unit / problem.temperature
+        found = [replace(solution, fraction=fraction) for solution in self.solutions(problem)]
 
         @cache
         def branches() -> list[Result]:
@@ -98,9 +91,8 @@ class Solver:
     def _with_source(self, result: Result, per_particle: float, constant: float) -> Result:
         """φ(ξ) of 1.5: a source for N shifts μ."""
         mu = result.state.mu - result.temperature * per_particle
-        shifted = replace(self, ensemble=Ensemble(mu=mu, parity=self.ensemble.parity))._best(
-            result.temperature
-        )
+        ensemble = Ensemble(mu=mu, parity=self.ensemble.parity)
+        shifted = replace(self, ensemble=ensemble)._best(result.temperature)
         notes = () if shifted.converged else (f"φ(ξ) did not converge at the shifted μ = {mu:.10g}",)
         return result.updated(
             characteristic=None if shifted.ln_z is None else shifted.ln_z - constant,
@@ -108,53 +100,32 @@ class Solver:
             notes=(*result.notes, *notes),
         )
 
-    def _state(self, solution: Solution) -> BcsState:
-        state = measure(solution.trial)
-        if solution.blocked_level is not None:
-            state = with_lone_particle(state, self.problem, solution.blocked_level)
-        return state
-
     def _result(self, temperature: float, solution: Solution, branches: Callable[[], list[Result]]) -> Result:
-        trial, state = solution.trial, self._state(solution)
-        failures = (
-            [] if trial.converged else [f"the gap equations stopped at a residual of {trial.error:.1e}"]
-        )
-        # Below the coldest temperature solved for, the state is continued along its linear terms in T.
-        solved = trial.problem.temperature
-        fraction = min(temperature / self.problem.unit / solved, 1.0)
-        if fraction < 1:
-            warmer = descend(trial.problem.at(2 * solved), trial.fields)
-            if warmer.converged and abs(warmer.entropy - trial.entropy) < 1e-5 * (1 + trial.entropy):
-                state = extrapolated(state, self._state(Solution(warmer, solution.blocked_level)), fraction)
-            else:
-                failures.append(f"the state still changes at T = {solved * self.problem.unit:.1e}, the limit")
+        state, failure = solution.state(), solution.failure()
         level = state.fermi_level(self.model.levels)
         state = replace(gauge_fixed(state, self.problem, level), branches=branches)
-        weights = self.observed.weights
-        if solution.blocked_level is not None:
-            weights = np.delete(weights, solution.blocked_level, axis=1)
-        number = np.ones((1, weights.shape[1]))
-        kubo = cache(lambda: response.kubo_correlations(trial, weights))
+        number = np.ones((1, len(self.model.levels)))
+        kubo = cache(lambda: solution.kubo_correlations(self.observed.weights))
         return Result(
             method=self.method,
             temperature=temperature,
             ensemble=self.ensemble,
-            converged=not failures,
+            converged=failure is None,
             mu=state.mu,
             ln_z=state.entropy - state.grand_energy / temperature if temperature else None,
             energy=state.energy,
             entropy=state.entropy,
             particles=state.particles,
-            particle_variance=lambda: float(response.kubo_correlations(trial, number)[0, 0]),
-            specific_heat=lambda: fraction * response.specific_heat(trial),
+            particle_variance=lambda: float(solution.kubo_correlations(number)[0, 0]),
+            specific_heat=solution.specific_heat,
             gaps=state.gaps,
             gap=float(state.gaps[level]),
             observables=self.observed.names,
             means=self.observed.means(state),
             correlations=kubo if self.observed.numbers.all() else None,
             kubo_correlations=kubo if self.observed.diagonal.all() else None,
-            notes=tuple(failures),
-            details=_details(state, trial),
+            notes=() if failure is None else (failure,),
+            details=_details(state, solution.trial),
             state=state,
         )
 

@@ -12,8 +12,6 @@ from fockcheck.numeric.bcs import kernels
 from fockcheck.numeric.bcs.problem import NO_MATRIX, Problem
 from fockcheck.numeric.bcs.trial import Trial
 
-_LINEAR_IN_TEMPERATURE = ("mu", "energy", "grand_energy", "particles", "gaps", "quasiparticle_energies")
-
 
 @dataclass(frozen=True, eq=False)
 class BcsState:
@@ -118,16 +116,6 @@ def with_lone_particle(rest: BcsState, whole: Problem, level: int) -> BcsState:
         blocking=np.insert(rest.blocking, level, 1.0),
         blocked_level=level,
     )
-
-
-def extrapolated(cold: BcsState, twice_as_warm: BcsState, fraction: float) -> BcsState:
-    """The state at a fraction of the colder temperature, where at most linear terms in T are left."""
-    changes = {
-        name: getattr(cold, name) + (1 - fraction) * (getattr(cold, name) - getattr(twice_as_warm, name))
-        for name in _LINEAR_IN_TEMPERATURE
-    }
-    changes["quasiparticle_energies"] = np.abs(changes["quasiparticle_energies"])
-    return replace(cold, **changes)
 
 
 def gauge_fixed(state: BcsState, whole: Problem, level: int) -> BcsState:

@@ -14,12 +14,12 @@ class Trial:
 
     `potential` is −T times 2.44, up to a constant of the problem, and `noise` bounds its rounding error.
     `residual` is the violation of 6.51-6.57 in multiples of `scales`, and `error` its largest element.
-    `mu` counts from the problem's origin. `rigid` is explained in `restore`.
+    `mu` counts from the problem's origin. `rigid` is as in `restore`; if given, nothing is shifted.
     """
 
-    def __init__(self, problem: Problem, fields: Array) -> None:
-        self.problem, self.rigid, self.converged = problem, False, False
-        if problem.target is not None:
+    def __init__(self, problem: Problem, fields: Array, rigid: bool = False) -> None:
+        self.problem, self.rigid, self.converged = problem, rigid, False
+        if problem.target is not None and not rigid:
             fields, self.rigid = restore(problem, fields, problem.target)
         self.fields = fields
         self.paired = bool(fields[1].any())
