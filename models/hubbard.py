@@ -30,7 +30,7 @@ class HubbardModel(Model):
             raise InputError(f"sites must be at least 1, not {self.sites}")
         seen: set[frozenset[int]] = set()
         for i, j in self.bonds:
-            if i == j or not (0 <= i < self.sites and 0 <= j < self.sites):
+            if i == j or not all(0 <= site < self.sites and site == int(site) for site in (i, j)):
                 raise InputError(f"bond [{i}, {j}] must join two different sites from 0 to {self.sites - 1}")
             if frozenset((i, j)) in seen:
                 raise InputError(f"bond [{i}, {j}] is listed twice; list each bond once, in either direction")
@@ -43,11 +43,12 @@ class HubbardModel(Model):
     @classmethod
     def lattice(cls, shape: int | Sequence[int], *, periodic: bool = False, **options: Any) -> Self:
         """A chain or a rectangular lattice, numbered row by row. A side of 2 always has one bond."""
-        sides = (shape,) if isinstance(shape, int) else tuple(shape)
+        sides = (int(shape),) if isinstance(shape, int | np.integer) else tuple(shape)
         if not sides or min(sides) < 1:
             raise InputError(f"every side of the lattice must be at least 1, not {list(sides)}")
         sites = math.prod(sides)
         require_memory(32 * sites**2, f"the hopping matrix of {sites} sites", "use a smaller lattice")
+        sides = tuple(side for side in sides if side > 1)
         grid = np.arange(sites).reshape(sides)
         bonds: list[tuple[int, int]] = []
         for axis, side in enumerate(sides):

@@ -96,7 +96,7 @@ def _collective_observables(orbits: Sequence[Orbit], species: Mapping[str, list[
         moments[f"Q2{order}"] = component + component.T
         moments[f"Q2-{order}"] = (component - component.T) / 1j
     pairs = _block_diagonal([time_reversal(orbit) for orbit in orbits])
-    modes = np.arange(len(pairs))
+    modes = list(range(len(pairs)))
     observables = []
     for suffix, own in {"": modes, **{f"[{name}]": own for name, own in species.items()}}.items():
         mask = np.isin(modes, own)

@@ -98,7 +98,7 @@ def _arranged(header: Namelist, records: Records, orbitals: int) -> tuple[Record
     if not (in_blocks or unrestricted or spinors) and _has_down_after_up(records, orbitals):
         down, orbital = np.divmod(records.indices - 1, orbitals)
         return _with_both_orders(header, records.renumbered(2 * orbital + down + 1)), 2 * orbitals, False
-    records.refuse((records.indices > orbitals).any(axis=1), f"an index is larger than NORB = {orbitals}")
+    records.refuse(records.indices.max(axis=1) > orbitals, f"an index is larger than NORB = {orbitals}")
     if in_blocks:
         return _with_both_orders(header, _from_blocks(records, markers)), 2 * orbitals, False
     if not len(markers):

@@ -101,11 +101,12 @@ def _check_sizes(headers: dict[str, _Header]) -> None:
     n = shape[0]
     require_tensor_memory(n, complex_valued="two_body" in headers and headers["two_body"].dtype.kind == "c")
     for key, (_, found, _) in headers.items():
-        allowed = {
+        special: dict[str, list[tuple[int, ...]]] = {
             "two_body": [(n, n, n, n)],
             "constant": [(), (1,), (1, 1)],
             "observables": [(*found[:1], n, n), (n, n), (0,)],
-        }.get(key, [(n, n)])
+        }
+        allowed = special.get(key, [(n, n)])
         if found not in allowed:
             wanted = f"(k, {n}, {n})" if key == "observables" else allowed[0]
             raise InputError(f"{key} must have shape {wanted} for {n} modes, not {found}")

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 from fockcheck.models.angular import Orbit, can_couple
@@ -57,7 +58,7 @@ class _Rows:
 
 def looks_like_snt(text: str) -> bool:
     """Whether the text starts with the four counts of a model space and its first orbit."""
-    start = [content for (_, content), _ in zip(content_lines(text), range(2), strict=False)]
+    start = [content for _, content in islice(content_lines(text), 2)]
     return bool(re.fullmatch(r"(-?\d+[ \t,]+){3}-?\d+\n1([ \t,]+-?\d+){4}", "\n".join(start)))
 
 
@@ -75,8 +76,10 @@ def read_snt(
             )
         one_body = _one_body(rows, orbits, mass_number)
         two_body = _two_body(rows, orbits, mass_number)
-        for line, _ in rows.rest:
-            raise InputError(f"line {line}: the file goes on after the two-body elements that it announced")
+        if extra := next(rows.rest, None):
+            raise InputError(
+                f"line {extra[0]}: the file goes on after the two-body elements that it announced"
+            )
         _require_whole_last_number(text)
         kept = _kept_orbits(orbits, species)
         places = {old: new for new, old in enumerate(kept)}
@@ -133,7 +136,7 @@ def _method(heading: Row, parameters: dict[int, int]) -> tuple[int, list[float]]
         )
     if method and len(words) != 2 + parameters[method]:
         raise InputError(
-            f"line {line}: method {method} takes {parameters[method]} more here, not {len(words) - 2} numbers"
+            f"line {line}: method {method} needs {2 + parameters[method]} fields here, not {len(words)}"
         )
     return method, [finite_value(word, line) for word in words[2 : 2 + parameters[method]]]
 

@@ -27,7 +27,8 @@ _ZERO_PATTERNS = {
     (True, False, True, False): "utf-16-be",
 }
 _LOOK_ALIKES = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    {chr(full): chr(full - 0xFEE0) for full in range(0xFF01, 0xFF5F)}
+    | dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63", "-")
     | dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", "")
 )
@@ -97,7 +98,7 @@ def decode(data: bytes) -> str:
 
 
 def plain(text: str) -> str:
-    """The text with ASCII for the Unicode minus, dashes and special spaces."""
+    """The text with ASCII for the Unicode minus, dashes, special spaces and full-width characters."""
     return text if text.isascii() else text.translate(_LOOK_ALIKES)
 
 

@@ -13,8 +13,8 @@ _STRING_OR_COMMENT = re.compile(
 )
 _NUMBER = re.compile(r"(?<![\w.])(?:\d+\.\d*|\.\d+|\d+(?=[dD]))(?:[eEdD][-+]?\d+)?(?![\w.])")
 _WORD = re.compile(r"(?<![\w.])\.?(true|false|nan|inf)\.?(?![\w.])", re.IGNORECASE)
-# "[0,5, 1,5]": commas without a space inside pairs of digits, and with one between the pairs.
-_COMMA_PAIRS = re.compile(r"\[(?=[^\[\].]*\d,\s+[-+\d])(?=[^\[\].]*\d,\d)[^\[\].]*\]")
+_FLAT_LIST = re.compile(r"\[[^\[\]]*\]")
+_DIGIT_PAIR = re.compile(r"(?<![\w.])\d+,\d+(?![\w.])")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -26,20 +26,25 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
     pieces = _STRING_OR_COMMENT.split(text)
     strict = "".join(_quote(piece) if place % 2 else _values(piece) for place, piece in enumerate(pieces))
-    if match := _COMMA_PAIRS.search(
-        _STRING_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), strict)
-    ):
-        line = match.string.count("\n", 0, match.start()) + 1
-        raise InputError(
-            f"line {line}: the commas in {quoted(match[0])} may be decimal marks; "
-            "write decimal points, or a space after every comma"
-        )
+    _refuse_decimal_commas(strict)
     try:
         return tomllib.loads(strict)
     except RecursionError:
         raise InputError("the lists are nested too deeply") from None
     except ValueError as error:
         raise _syntax_error(str(error), text) from None
+
+
+def _refuse_decimal_commas(text: str) -> None:
+    """`[0,5, 1,5]` is valid TOML for four numbers, but its spacing says that two were meant."""
+    text = _STRING_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    for match in _FLAT_LIST.finditer(text):
+        if _DIGIT_PAIR.search(match[0]) and re.search(r",\s+[-+\d]|[\[,]-0,", match[0]):
+            line = text.count("\n", 0, match.start()) + 1
+            raise InputError(
+                f"line {line}: the commas in {quoted(match[0])} may be decimal marks; "
+                "write decimal points, or a space after every comma"
+            )
 
 
 def _quote(piece: str) -> str:
