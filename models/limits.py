@@ -36,10 +36,10 @@ def memory_limit() -> float:
 
 
 def core_count() -> int:
-    """Cores that this process may run on."""
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Threads that one computation may use: the cores of this process, or `OMP_NUM_THREADS` if fewer."""
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    setting = os.environ.get("OMP_NUM_THREADS", "")
+    return min(cores, int(setting) or cores) if setting.isdigit() else cores
 
 
 def format_bytes(size: float) -> str:

@@ -106,7 +106,7 @@ def run_comparison(
     model: Model,
     ensemble: Ensemble,
     temperatures: Sequence[float],
-    methods: Sequence[str] | None = None,
+    methods: str | Sequence[str] | None = None,
     *,
     max_seconds: float = MAX_SECONDS,
     reference_seconds: float | None = None,
@@ -116,10 +116,10 @@ def run_comparison(
 
     An option goes to each method that takes it. Raises only if no method at all can answer.
     """
-    named = list(dict.fromkeys(table.find_method(name).name for name in methods or ()))
+    named = method_names(methods)
+    check_options(options, named)
     references = [name for name, entry in METHODS.items() if entry.reference]
     session = _Session(Comparison(model, ensemble, tuple(temperatures)), options)
-    session.check_options(named + references if named else list(METHODS))
     for name in (name for name in references if name in named):
         session.attempt(name, temperatures, math.inf)
     for name in (name for name in references if name not in named):
@@ -138,11 +138,6 @@ class _Session:
     comparison: Comparison
     options: dict[str, Any]
 
-    def check_options(self, names: Sequence[str]) -> None:
-        for option in self.options:
-            if not any(option in METHODS[name].options() for name in names):
-                raise NotApplicableError(f"none of these methods takes the option {option!r}")
-
     def attempt(self, name: str, temperatures: Sequence[float], seconds: float) -> None:
         """Run a method on all the temperatures, or else on T = 0 and T > 0 apart."""
         try:
@@ -157,12 +152,29 @@ class _Session:
 
     def _run(self, name: str, temperatures: Sequence[float], seconds: float) -> list[Result]:
         question = (self.comparison.model, self.comparison.ensemble, temperatures)
-        if (estimate := table.cost(name, *question)) > seconds:
-            raise LimitError(
-                f"it would take about {_duration(estimate)}; ask for it by name to run it anyway"
-            )
+        require_time(table.cost(name, *question), seconds)
         own = {option: value for option, value in self.options.items() if option in METHODS[name].options()}
         return table.run(name, *question, **own)
+
+
+def method_names(methods: str | Sequence[str] | None) -> list[str]:
+    """The distinct names, each checked against the method table."""
+    names = [methods] if isinstance(methods, str) else methods or ()
+    return list(dict.fromkeys(table.find_method(name).name for name in names))
+
+
+def check_options(options: Mapping[str, Any], named: Sequence[str]) -> None:
+    """Refuse an option that neither a reference nor any of the methods that may run would take."""
+    entries = [entry for name, entry in METHODS.items() if entry.reference or name in named or not named]
+    for option in options:
+        if not any(option in entry.options() for entry in entries):
+            raise NotApplicableError(f"none of these methods takes the option {option!r}")
+
+
+def require_time(estimate: float, seconds: float) -> None:
+    """Raise `LimitError` if a method's estimated time passes what an unnamed method may take."""
+    if estimate > seconds:
+        raise LimitError(f"it would take about {_duration(estimate)}; ask for it by name to run it anyway")
 
 
 def _duration(seconds: float) -> str:
@@ -189,7 +201,6 @@ def compare(
     """
     temperatures = table.temperatures_from(temperature, beta)
     names = options.pop("method", None) if methods is None else methods
-    names = [names] if isinstance(names, str) else names
     return run_comparison(
         *pose(model, options), temperatures, names, max_seconds=max_seconds, **options
     ).frame()

@@ -22,8 +22,8 @@ def generator() -> str:
     return f"fockcheck {importlib.metadata.version('fockcheck')}"
 
 
-def claim_folder(folder: str | os.PathLike[str], names: Iterable[str]) -> Path:
-    """Make sure, before any work, that these files can be written and would replace only our own."""
+def claim_folder(folder: str | os.PathLike[str], names: Iterable[str], *, ours_too: bool = True) -> Path:
+    """Make sure, before any work, that these files can be written and would replace only our own, if any."""
     path = Path(folder)
     existing = next(parent for parent in (path, *path.absolute().parents) if os.path.lexists(parent))
     if not existing.is_dir():
@@ -31,6 +31,8 @@ def claim_folder(folder: str | os.PathLike[str], names: Iterable[str]) -> Path:
     if not os.access(existing, os.W_OK | os.X_OK):
         raise InputError(f"cannot write to {path}: no permission for {existing}")
     for file in (path / name for name in names):
+        if file.exists() and not ours_too:
+            raise InputError(f"{file} exists already; choose another place for the output")
         if file.exists() and not _is_ours(file):
             raise InputError(
                 f"{file} exists and was not written by fockcheck; choose another place for the output"

@@ -1,13 +1,14 @@
 """`solve`: one method's answer to one question."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict, overload
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fockcheck.models.arrays import Array
-from fockcheck.models.ensemble import Ensemble, Parity, PerSpecies
+from fockcheck.models.ensemble import Ensemble
 from fockcheck.models.errors import InputError
 from fockcheck.models.loading import load
 from fockcheck.models.model import Model
@@ -15,14 +16,14 @@ from fockcheck.models.result import Result
 from fockcheck.reports.methods import run, temperatures_from
 
 
-class EnsembleOptions(TypedDict, total=False):
-    """The keywords that choose an ensemble; see `Ensemble`."""
-
-    mu: PerSpecies | None
-    mean_particles: PerSpecies | None
-    particles: PerSpecies | None
-    parity: Parity | None
-    project: Mapping[str, float]
+def ensemble_keywords(options: dict[str, Any]) -> dict[str, Any]:
+    """Take out of `options` those that choose the ensemble, as keywords of `Ensemble`."""
+    given = {field.name: options.pop(field.name, None) for field in dataclasses.fields(Ensemble)}
+    given = {name: value for name, value in given.items() if value is not None}
+    ensemble: Ensemble | None = options.pop("ensemble", None)
+    if ensemble is not None and given:
+        raise InputError(f"give either ensemble or {' and '.join(given)}, not both")
+    return given if ensemble is None else ensemble.to_dict()
 
 
 def pose(model: object, options: dict[str, Any]) -> tuple[Model, Ensemble]:
@@ -30,12 +31,7 @@ def pose(model: object, options: dict[str, Any]) -> tuple[Model, Ensemble]:
     loaded = load(model)
     if (observables := options.pop("observables", None)) is not None:
         loaded = loaded.with_observables(observables)
-    given = {name: options.pop(name, None) for name in EnsembleOptions.__annotations__}
-    given = {name: value for name, value in given.items() if value is not None}
-    ensemble: Ensemble | None = options.pop("ensemble", None)
-    if ensemble is not None and given:
-        raise InputError(f"give either ensemble or {' and '.join(given)}, not both")
-    ensemble = ensemble or Ensemble(**given)
+    ensemble = Ensemble(**ensemble_keywords(options))
     ensemble.validate(loaded)
     return loaded, ensemble
 
