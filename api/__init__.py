@@ -19,11 +19,15 @@ if TYPE_CHECKING:
     from fockcheck.models.loading import load as load
     from fockcheck.models.model import Model as Model
     from fockcheck.models.observables import Observable as Observable
+    from fockcheck.models.operators import to_openfermion as to_openfermion
     from fockcheck.models.pairing import PairingModel as PairingModel
     from fockcheck.models.result import Result as Result
+    from fockcheck.models.shell import single_j_shell as single_j_shell
     from fockcheck.reports.audit.run import audit as audit
     from fockcheck.reports.comparison import compare as compare
     from fockcheck.reports.solving import solve as solve
+    from fockcheck.reports.sweeps.run import open_sweep as open_sweep
+    from fockcheck.reports.sweeps.run import sweep as sweep
 
 _HOMES = {
     "ConvergenceError": "models.errors",
@@ -41,7 +45,11 @@ _HOMES = {
     "audit": "reports.audit.run",
     "compare": "reports.comparison",
     "load": "models.loading",
+    "open_sweep": "reports.sweeps.run",
+    "single_j_shell": "models.shell",
     "solve": "reports.solving",
+    "sweep": "reports.sweeps.run",
+    "to_openfermion": "models.operators",
 }
 
 if not TYPE_CHECKING:

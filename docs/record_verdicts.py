@@ -12,10 +12,11 @@ from fockcheck.symbolic.engine.runner import Statement
 HEAD = """\
 # Errata and caveats
 
-These concern the June 1997 preprint of *Extended BCS Theories* (arXiv nucl-th/9706041); we have not seen the
-journal version. Each printed form fails in `fockcheck audit` beside an amended form that passes. Residuals are
-relative to the largest term. For an expansion, "growth" is the factor by which the coefficient of the remainder
-grows towards the limit; it stays near 1 when the expansion is right. `make verdicts` writes this page.
+These concern the June 1997 preprint of *Extended BCS Theories* (arXiv nucl-th/9706041); we have not seen
+the journal version. Each printed form fails in `fockcheck audit` beside an amended form that passes.
+Residuals are relative to the largest term. For an expansion, "growth" is the factor by which the coefficient
+of the remainder grows towards the limit; it stays near or below 1 when the expansion is right.
+`make verdicts` writes this page.
 """
 
 

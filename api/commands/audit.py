@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from fockcheck.commands import options as o
+
 EXAMPLES = (
     "fockcheck audit",
     "fockcheck audit model.toml --models-only --output report",
@@ -34,7 +36,7 @@ def command(
         bool, Option("--thorough", help="Larger sizes, slower checks, and --mutate.")
     ] = False,
     seed: Annotated[int, Option(metavar="K", min=0, help="Seed of the checks' random input.")] = 0,
-    jobs: Annotated[int | None, Option(metavar="K", min=1, help="Processes. Default: one per core.")] = None,
+    jobs: o.Jobs = None,
 ) -> int:
     """Prove the paper's equations, hold the solvers against proofs and exact answers, and write a report."""
     from fockcheck.reports.audit.run import audit

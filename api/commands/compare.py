@@ -15,9 +15,7 @@ EXAMPLES = (
 
 def command(
     model: o.ModelName,
-    method: Annotated[
-        list[str] | None, Option(metavar="M", help="A method; repeatable. Default: all that fit.")
-    ] = None,
+    method: o.Methods = None,
     temperature: o.Temperature = None,
     beta: o.Beta = None,
     mu: o.Mu = None,

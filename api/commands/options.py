@@ -17,6 +17,10 @@ def _option(flag: str, metavar: str, text: str) -> Any:
 
 
 ModelName = Annotated[str, Argument(metavar="MODEL", help="A model file, or nucleus, island or grain.")]
+Methods = Annotated[
+    list[str] | None, Option("--method", metavar="M", help="Repeatable. Default: all that fit.")
+]
+Jobs = Annotated[int | None, Option("--jobs", metavar="K", min=1, help="Processes. Default: one per core.")]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
 
 Temperature = Annotated[

@@ -1,25 +1,23 @@
 """What must hold for every method on every model: the bound, thermodynamics, and the free limit."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from fockcheck.models.ensemble import Ensemble, PerSpecies
+from fockcheck.models.ensemble import Ensemble
 from fockcheck.models.errors import ConvergenceError
 from fockcheck.models.general import GeneralModel
 from fockcheck.models.hubbard import HubbardModel
 from fockcheck.models.model import Model
 from fockcheck.models.pairing import PairingModel
 from fockcheck.models.result import Result
+from fockcheck.reports.audit.thermodynamics import Identities, visible
 from fockcheck.reports.comparison import Comparison
 from fockcheck.reports.methods import run
-from fockcheck.symbolic.engine import Finding, Function, Skip, Term, Tolerance, at_most, equal, symbol
+from fockcheck.symbolic.engine import Finding, Skip, Tolerance, at_most, equal, symbol
 
-# Steps of the central differences, relative to T. Truncation goes as the square and rounding as the inverse.
-_STEP = 2e-4
-_DIFFERENCES = 2e-5
 _SIGMAS = 4
 _ROUNDING = Tolerance(1e-9, "rounding and the solvers' stopping rules")
 
@@ -48,7 +46,7 @@ def variational_bound(comparison: Comparison, results: Sequence[Result]) -> Iter
         lowest = lowest - symbol(rf"{_SIGMAS}\sigma", margin) if margin else lowest
         scale = max(abs(true.free_energy or 0), max(comparison.temperatures))
         tolerance = dataclasses.replace(_ROUNDING, scale=scale)
-        if _visible(true.free_energy, tolerance):
+        if visible(true.free_energy, tolerance):
             label = f"F against {true.method}"
             yield at_most(None, lowest, symbol("F", result.free_energy), label=label, tolerance=tolerance)
         if true.method == "exact" and result.temperature > 0:
@@ -59,58 +57,13 @@ def variational_bound(comparison: Comparison, results: Sequence[Result]) -> Iter
             yield at_most(None, *sides, label="ln Z against exact at the same μ", tolerance=_ROUNDING)
 
 
-def _visible(value: Any, tolerance: Tolerance) -> bool:
-    """Whether a wrong value could be told from the right one at this tolerance."""
-    return value is not None and abs(value) > 10 * tolerance.value * (tolerance.scale or 0)
-
-
-def _slope(top: str, bottom: str, values: Sequence[Any], step: float) -> Term:
-    derivative = Function(rf"\frac{{\partial #1}}{{\partial {bottom}}}", lambda v: (v[1] - v[0]) / (2 * step))
-    return derivative(symbol(top, np.array(values, dtype=float)))
-
-
-def _shifted(mu: PerSpecies | None, step: float) -> PerSpecies:
-    return {name: value + step for name, value in mu.items()} if isinstance(mu, Mapping) else (mu or 0) + step
-
-
 def thermodynamics(model: Model, result: Result) -> Iterator[Finding]:
     """The thermodynamic identities hold, with derivatives taken by solving again nearby."""
-    T, asked = result.temperature, converged(result).ensemble
-    step = _STEP * T
 
-    def solve(ensemble: Ensemble, *temperatures: float) -> list[Result]:
+    def solve(ensemble: Ensemble, temperatures: Sequence[float]) -> list[Result]:
         return [converged(found) for found in run(result.method, model, ensemble, temperatures)]
 
-    def identity(label: str, left: Term, right: Term, floor: float) -> Iterator[Finding]:
-        size = max(abs(right.value()), floor)
-        tolerance = Tolerance(_DIFFERENCES, "central differences with a step of 2e-4 T", size)
-        if _visible(right.value(), tolerance):
-            yield equal(None, left, right, label=label, tolerance=tolerance)
-
-    fixed = asked if asked.control == "particles" else Ensemble(mu=result.mu, parity=asked.parity)
-    colder, here, warmer = solve(fixed, T - step, T, T + step)
-    beta, ln_z = symbol(r"\beta", 1 / T), symbol(r"\ln Z", here.ln_z)
-    S, logarithms = symbol("S", here.entropy), [colder.ln_z, warmer.ln_z]
-    if not isinstance(here.mu, Mapping):
-        K = symbol(r"\langle K\rangle", (here.energy or 0) - (here.mu or 0) * (here.particles or 0))
-        beta_step = (1 / (T + step) - 1 / (T - step)) / 2
-        yield from identity("2.26", -_slope(r"\ln Z", r"\beta", logarithms, beta_step), K, T)
-        yield equal(None, S, ln_z + beta * K, label="2.27 and 2.28", tolerance=_ROUNDING)
-    potentials = [-found.temperature * (found.ln_z or 0) for found in (colder, warmer)]
-    yield from identity("2.29", -_slope(r"F_\mathrm{G}", "T", potentials, step), S, 1)
-    if fixed.control == "mu":
-        nearby = [solve(Ensemble(mu=_shifted(here.mu, d), parity=asked.parity), T)[0] for d in (-step, step)]
-        mean, variance = symbol(r"\langle N\rangle", here.particles), here.particle_variance
-        yield from identity("2.40", _slope(r"\ln Z", r"\mu", [r.ln_z for r in nearby], step) / beta, mean, 1)
-        if variance is not None:
-            response = _slope(r"\langle N\rangle", r"\mu", [r.particles for r in nearby], step) / beta
-            yield from identity("2.40", response, symbol(r"\Delta N^2", variance), 1)
-    if result.specific_heat is not None:
-        energies = [
-            r.energy for r in ((colder, warmer) if fixed == asked else solve(asked, T - step, T + step))
-        ]
-        heat = symbol("C_V", result.specific_heat)
-        yield from identity("specific heat", _slope(r"\langle H\rangle", "T", energies, step), heat, 1)
+    yield from Identities(solve, converged(result))
 
 
 def free_limit(model: Model, result: Result) -> Iterator[Finding]:
@@ -124,7 +77,7 @@ def free_limit(model: Model, result: Result) -> Iterator[Finding]:
     found = converged(run(result.method, free, ensemble, [T])[0])
     ln_z, particles = _free_fermions(levels, T, ensemble)
     tolerance = dataclasses.replace(_ROUNDING, scale=max(abs(ln_z), 1))
-    if _visible(ln_z, tolerance):
+    if visible(ln_z, tolerance):
         yield equal(
             None, symbol(r"\ln Z", found.ln_z), symbol(r"\ln Z_\mathrm{free}", ln_z), tolerance=tolerance
         )
@@ -136,9 +89,9 @@ def _without_interaction(model: Model) -> tuple[Model, Any]:
     if isinstance(model, PairingModel):
         return PairingModel(model.levels, 0.0), np.repeat(model.levels, 2)
     one_body = model.one_body_matrix()
-    is_lattice = isinstance(model, HubbardModel)
-    free = dataclasses.replace(model, interaction=0.0) if is_lattice else GeneralModel(one_body)  # type: ignore[call-arg]
-    return free, np.linalg.eigvalsh(one_body)
+    if isinstance(model, HubbardModel):
+        return dataclasses.replace(model, interaction=0.0), np.linalg.eigvalsh(one_body)
+    return GeneralModel(one_body), np.linalg.eigvalsh(one_body)
 
 
 def _free_fermions(levels: Any, temperature: float, ensemble: Ensemble) -> tuple[float, float]:

@@ -15,7 +15,6 @@ from typing import Any
 import joblib
 
 from fockcheck.models.errors import InputError
-from fockcheck.models.limits import core_count
 from fockcheck.models.loading import load
 from fockcheck.models.model import Model
 from fockcheck.models.progress import showing, track
@@ -151,7 +150,7 @@ def _perform(place: int, task: tuple[Any, ...]) -> Piece:
 
 def _execute(tasks: Sequence[tuple[Any, ...]], jobs: int | None) -> tuple[list[Survey], list[Outcome]]:
     """Run the tasks, in any order, and return what they found in the order given."""
-    workers = jobs or (core_count() if len(tasks) > _WORTH_WORKERS else 1)
+    workers = jobs or (joblib.cpu_count() if len(tasks) > _WORTH_WORKERS else 1)
     parallel = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)
     finished = parallel(joblib.delayed(_perform)(place, task) for place, task in enumerate(tasks))
     pieces: list[Piece] = sorted(track(finished, "audit", len(tasks)), key=lambda piece: piece[0])

@@ -1,0 +1,1 @@
+"""Regression tests for a solver: hard cases, assertions and baselines."""

@@ -1,0 +1,91 @@
+import math
+import types
+
+import pytest
+
+import fockcheck
+from fockcheck.testing import assert_bounded, assert_consistent, assert_matches, hard_cases
+
+GENERIC = hard_cases()[0]
+NAMES = ("ln_z", "energy", "entropy", "free_energy", "particles", "particle_variance", "specific_heat")
+
+
+def method(name, fields=NAMES, **faults):
+    def solver(case):
+        result = fockcheck.solve(case.model, name, temperature=case.temperature, ensemble=case.ensemble)
+        return {field: faults.get(field, lambda value: value)(getattr(result, field)) for field in fields}
+
+    return solver
+
+
+def test_bcs_is_sound_on_every_hard_case(hard_case):
+    assert_bounded(method("bcs"), hard_case)
+    assert_consistent(method("bcs"), hard_case)
+
+
+@pytest.mark.hard_cases(ensemble="even")
+@pytest.mark.hard_cases(ensemble="odd")
+def test_projected_bcs_is_sound_on_every_hard_case(hard_case):
+    assert_bounded(method("projected-bcs"), hard_case)
+    assert_consistent(method("projected-bcs"), hard_case)
+
+
+@pytest.mark.hard_cases("all")
+def test_hfb_is_sound_on_every_hard_case(hard_case):
+    assert_bounded(method("hfb"), hard_case)
+    assert_consistent(method("hfb"), hard_case)
+
+
+@pytest.mark.hard_cases("all", "canonical")
+def test_exact_is_consistent_in_the_canonical_ensemble(hard_case):
+    assert_consistent(method("exact"), hard_case)
+
+
+def test_the_cases_near_the_transition_lie_on_either_side_of_it():
+    cases = {case.model.name: case for case in hard_cases()}
+    gaps = [method("bcs", ["gap"])(cases[name])["gap"] for name in ("just-below-tc", "just-above-tc")]
+    assert gaps[0] > 0 == gaps[1]
+
+
+@pytest.mark.parametrize("field", NAMES)
+def test_an_error_in_any_field_is_caught_and_named(field):
+    faulty = method("bcs", **{field: lambda value: 1.01 * value})
+    with pytest.raises(AssertionError, match=f"\n  {field} is"):
+        assert_matches(faulty, GENERIC, "bcs")
+    with pytest.raises(AssertionError, match="thermodynamics is violated"):
+        assert_consistent(faulty, GENERIC)
+
+
+def test_an_error_is_caught_in_a_tiny_energy_unit():
+    (case,) = (case for case in hard_cases() if case.model.name == "tiny-energy-unit")
+    with pytest.raises(AssertionError, match="energy is"):
+        assert_matches(method("bcs", energy=lambda value: 1.001 * value), case, "bcs")
+
+
+def test_the_first_law_is_checked_without_ln_z():
+    fields = ("energy", "entropy", "particles")
+    assert_consistent(method("bcs", fields), GENERIC)
+    with pytest.raises(AssertionError, match="first law"):
+        assert_consistent(method("bcs", fields, entropy=lambda value: value / 2), GENERIC)
+
+
+@pytest.mark.parametrize("field", ["ln_z", "free_energy"])
+def test_a_broken_bound(field):
+    with pytest.raises(AssertionError, match="above the exact"):
+        assert_bounded(method("exact", [field, "particles"], **{field: lambda value: 1.001 * value}), GENERIC)
+
+
+@pytest.mark.parametrize(
+    ("answer", "error", "words"),
+    [
+        ({"ln_z": math.nan}, AssertionError, "ln_z is nan"),
+        (types.SimpleNamespace(ln_z=1.0, converged=False), AssertionError, "did not converge"),
+        ({"enrgy": 1.0}, fockcheck.InputError, "enrgy"),
+        (3.0, fockcheck.InputError, "none of the fields"),
+        ({"gap": 1.0}, fockcheck.InputError, "bound needs|no identity"),
+    ],
+)
+@pytest.mark.parametrize("assertion", [assert_bounded, assert_consistent])
+def test_an_answer_that_cannot_be_checked_never_passes(assertion, answer, error, words):
+    with pytest.raises(error, match=words):
+        assertion(lambda case: answer, GENERIC)
