@@ -11,9 +11,11 @@ Cells = tuple[int, list[str]]
 
 _SEPARATOR = re.compile(r"[\s;,|]+")
 _RULE = re.compile(r"[-=_:\s|]{3,}|```\w*|")
-# What spreadsheets and pandas write for a missing value; the first kind would pass for a comment.
-_MISSING = re.compile(r'#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|^""$', re.MULTILINE)
+# A spreadsheet's missing values, which would pass for comments.
+_MISSING = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)")
 _DAMAGED_NUMBER = re.compile(r"\W*\d+.?|[-*?]+|N/?A|null|none", re.IGNORECASE)
+# What pandas writes for a missing value in a single column.
+_EMPTY_CELL = '""'
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _ENERGY = re.compile(r"(?:e|eps|epsilon|ε|energy|energies|spe)(?:_\w+)?(?:/\w+)?", re.IGNORECASE)
 
@@ -26,6 +28,8 @@ def read_levels(path: Path) -> list[float]:
         if start is None:
             raise InputError("there are no levels in this file")
         header, lines = lines[start - 1][1] if start else "", lines[start:]
+        if header == _EMPTY_CELL:
+            raise InputError(f"line {lines[0][0]}: an empty cell above this level may be a missing value")
         if _has_decimal_commas(lines, header):
             lines = [(number, content.replace(",", ".")) for number, content in lines]
         cells = _energy_column([(number, _SEPARATOR.split(content)) for number, content in lines], header)
@@ -48,7 +52,9 @@ def _lines(text: str) -> list[Line]:
     for number, content in content_lines(text, "#!%"):
         bare = re.sub(r"[\"'\[\]]", "", re.sub(r'"([-+]?\d+,\d+)",(?=")', r"\1;", content))
         bare = re.sub(r"^(?:[\s;|]|,(?!\d+$))+", "", bare).rstrip(" \t;,|")
-        if not _RULE.fullmatch(bare):
+        if content == _EMPTY_CELL:
+            lines.append((number, content))
+        elif not _RULE.fullmatch(bare):
             lines.append((number, bare))
     return lines
 

@@ -1,7 +1,7 @@
 """The integral lines of an FCIDUMP, and their completion by permutation symmetry."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -76,8 +76,7 @@ def read_records(body: str, first_line: int) -> Records:
     indices: list[int] = []
     known: dict[str, int] = {}
     width = 0
-    for line, content in content_lines(body, first=first_line):
-        words = _words(content)
+    for line, content, words in _unwrapped(body, first_line):
         width = width or (6 if len(words) == 6 else 5)
         if len(words) != width and not _may_differ(content, words):
             cause = "; is the file truncated?" if len(words) < width else ""
@@ -101,6 +100,17 @@ def read_records(body: str, first_line: int) -> Records:
         "the indices must be i j k l, i j 0 0, i 0 0 0 or 0 0 0 0, with orbitals counted from 1",
     )
     return records
+
+
+def _unwrapped(body: str, first_line: int) -> Iterator[tuple[int, str, list[str]]]:
+    """Each record's line, text and words. Fortran's free format may carry the last indices to a new line."""
+    rows = content_lines(body, first=first_line)
+    for line, content in rows:
+        words = _words(content)
+        missing = (6 if content.startswith("(") else 5) - len(words)
+        if missing > 0 and (rest := next(rows, (0, ""))[1].split()) and len(rest) == missing:
+            words += rest
+        yield line, content, words
 
 
 def _words(content: str) -> list[str]:

@@ -157,6 +157,7 @@ def test_real_integrals_of_complex_orbitals_conserve_momentum(read, flags, spell
         CLEAN + "0.18 1 2 1 2\n0.1 1 2 0 0\n",
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
         CLEAN.encode("utf-8-sig"),
+        CLEAN.replace("0.18 2 1 2 1", "0.18 2 1 2\n 1").replace("0.66 2 2 1 1", "(0.66,0.0) 2 2\n 1 1"),
     ],
 )
 def test_spellings_change_nothing(read, content):
@@ -183,6 +184,7 @@ def test_spellings_change_nothing(read, content):
         (CLEAN.replace("2 2 1 1", "2 2 1 -1"), "line 7: the indices must be"),
         (CLEAN.replace("2 2 1 1", "2 2 1 1.5"), "line 7: an index must be a whole number"),
         (CLEAN.replace("2 2 1 1", "2 2 1 1 1"), "line 7: expected a value and four indices"),
+        (CLEAN.replace("2 2 1 1", "2 2 1"), "line 7: expected a value and four indices"),
         (CLEAN.replace("0.66", "0,66"), "line 7: .* decimal point"),
         (CLEAN.replace("0.66", "NaN"), "line 7: 'NaN' is not finite"),
         (CLEAN.replace("0.66", "*****"), "line 7: .* not a number"),
