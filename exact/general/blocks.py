@@ -1,0 +1,160 @@
+"""The matrices of one sector: sparse over its determinants, or dense in a symmetry-adapted basis."""
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fockcheck.exact import lapack
+from fockcheck.exact.engine import EVEN_MODES
+from fockcheck.exact.general.cell_kernels import adapt_cells, add_rows, find_cells, find_orbits
+from fockcheck.exact.general.hamiltonian import Hamiltonian
+from fockcheck.exact.general.kernels import find_targets, hamiltonian_rows, hash_table
+from fockcheck.exact.general.permutations import Group
+from fockcheck.exact.general.spin import spin_table
+from fockcheck.exact.lanczos import Product
+from fockcheck.exact.parallel import Job, run_jobs
+from fockcheck.models.arrays import Array
+from fockcheck.models.limits import memory_limit
+
+# Room for this many elements is reserved for each batch of rows; only what is written takes memory.
+_BATCH = 2**22
+
+
+class Rows(NamedTuple):
+    """Rows of H in compressed form, with the targets as positions in the sector."""
+
+    starts: Array
+    targets: Array
+    values: Array
+
+
+class SectorMatrix:
+    """H over the determinants of a sector."""
+
+    def __init__(self, hamiltonian: Hamiltonian, states: Array) -> None:
+        self.hamiltonian, self.states, self.table = hamiltonian, states, hash_table(states)
+        self._widest = 1 + sum(hamiltonian.term_counts)
+        self.step = max(1, _BATCH // self._widest)
+
+    def rows(self, sources: Array) -> Rows:
+        """The rows of at most `step` determinants."""
+        room = len(sources) * self._widest
+        starts, targets = np.empty(len(sources) + 1, np.int64), np.empty(room, np.int64)
+        values = np.empty(room, self.hamiltonian.one_body.dtype)
+        count = hamiltonian_rows(sources, tuple(self.hamiltonian.tables), starts, targets, values)
+        find_targets(targets[:count], values[:count], self.states, self.table)
+        return Rows(starts, targets[:count], values[:count])
+
+    def _sparse(self, first: int) -> csr_array:
+        starts, targets, values = self.rows(self.states[first : first + self.step])
+        parts = values.copy(), targets.astype(np.int32), starts.astype(np.int32)
+        return csr_array(parts, shape=(len(starts) - 1, len(self.states)))
+
+    def dense(self) -> Array:
+        """The whole matrix."""
+        return np.vstack([self._sparse(first).toarray() for first in range(0, len(self.states), self.step)])
+
+    def product(self) -> Product:
+        """x → Hx. Rows are stored while memory lasts, and the others are rebuilt for each product."""
+        firsts = range(0, len(self.states), self.step)
+        room = (memory_limit() - 150 * len(self.states)) / 2
+        stored: dict[int, csr_array] = {}
+        for first in firsts:
+            if room > 0:
+                stored[first] = batch = self._sparse(first)
+                room -= batch.data.nbytes + batch.indices.nbytes
+
+        def multiply(first: int, vector: Array) -> Array:
+            return np.asarray((stored[first] if first in stored else self._sparse(first)) @ vector)
+
+        def apply(vector: Array) -> Array:
+            jobs = [
+                Job(
+                    partial(multiply, first, vector),
+                    1e-9 * (stored[first].nnz if first in stored else _BATCH),
+                )
+                for first in firsts
+            ]
+            return np.concatenate(run_jobs(jobs))
+
+        return apply
+
+
+class SymmetryBasis:
+    """Splits a sector by total spin and by the irreps of a group of permutations.
+
+    A cell is the determinants that differ only in the spins of their open shells (one determinant, if spin is
+    not used). One cell stands for each orbit of the group, and its determinants are the sources. The block of
+    an irrep D is H ⊗ 1 on the vectors that U(g) ⊗ D(g) leaves alone; these are fixed by their values on the
+    sources, so H is applied to the sources only. `projection` is 2M, or None if spin is not used.
+    """
+
+    def __init__(self, matrix: SectorMatrix, group: Group, projection: int | None) -> None:
+        self._matrix, self._group, self._projection = matrix, group, projection or 0
+        spin_modes = 0 if projection is None else EVEN_MODES
+        self._sources, self._starts, self._shells = find_cells(matrix.states, group.elements, spin_modes)
+        self._origins, self._actions, self._orbits = find_orbits(
+            matrix.states, matrix.table, self._sources, self._starts, group.elements
+        )
+        self._cell_of = np.repeat(np.arange(len(self._shells)), np.diff(self._starts))
+        self._norms = self._orbits**-0.5
+        self._most_shells = int(self._shells.max())
+
+    @cached_property
+    def _first_rows(self) -> Rows:
+        return self._matrix.rows(self._sources[: self._matrix.step])
+
+    def _blocks(self, spin: int) -> Iterator[tuple[Array, tuple[Array, Array, Array], Array]]:
+        """The irrep, the adapted cells and the lower triangle of each block with 2S = `spin`."""
+        spins, step = spin_table(self._most_shells, spin, self._projection), self._matrix.step
+        cells = self._cell_of, self._origins, self._norms
+        for irrep in self._group.irreps:
+            irrep = irrep.astype(np.result_type(irrep, self._first_rows.values), copy=False)
+            basis = adapt_cells(self._starts, self._shells, self._actions, self._orbits, spins, irrep)
+            if size := basis[2][-1]:
+                block = np.zeros((size, size), irrep.dtype)
+                for first in range(0, len(self._sources), step):
+                    rows = (
+                        self._matrix.rows(self._sources[first : first + step]) if first else self._first_rows
+                    )
+                    values = rows.values.astype(irrep.dtype, copy=False)
+                    add_rows(block, first, (rows.starts, rows.targets, values), cells, basis, irrep)
+                yield irrep, basis, block
+
+    def highest_weights(self) -> list[tuple[Array, float]]:
+        """The levels of each block with S = M, and the dimension of its irrep."""
+        return [
+            (lapack.eigenvalues(block), irrep.shape[1]) for irrep, _, block in self._blocks(self._projection)
+        ]
+
+    def eigensystem(self) -> tuple[Array, Array]:
+        """Every level of the sector, unsorted, with its eigenvector over the determinants as a column."""
+        size = len(self._matrix.states)
+        energies = np.empty(size)
+        vectors = np.empty((size, size), np.result_type(self._first_rows.values, *self._group.irreps))
+        source, element, sign, cell = self._origins.T
+        done = 0
+        for spin in range(abs(self._projection), self._most_shells + 1, 2):
+            for irrep, basis, block in self._blocks(spin):
+                levels, amplitudes = lapack.eigensystem(block)
+                m = irrep.shape[1]
+                on_sources = (self._isometry(basis, m) @ amplitudes).reshape(-1, m, len(levels))
+                moved = (irrep[element] * (sign * self._norms[cell] * m**0.5)[:, None, None]) @ on_sources[
+                    source
+                ]
+                energies[done : done + m * len(levels)] = np.tile(levels, m)
+                vectors[:, done : done + m * len(levels)] = moved.reshape(size, -1)
+                done += m * len(levels)
+        return energies, vectors
+
+    def _isometry(self, basis: tuple[Array, Array, Array], components: int) -> csr_array:
+        """The adapted cells as a matrix from the block to (source, component)."""
+        coefficients, _, columns = basis
+        cells = np.repeat(self._cell_of, components)
+        ranks = np.diff(columns)[cells]
+        starts = np.append(0, np.cumsum(ranks))
+        indices = np.arange(starts[-1]) + np.repeat(columns[cells] - starts[:-1], ranks)
+        return csr_array((coefficients[: starts[-1]], indices, starts), shape=(len(cells), columns[-1]))

@@ -1,0 +1,106 @@
+"""The permutations of sites that leave a Hamiltonian alone (translations, reflections, ...), and their irreps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fockcheck.exact.general.hamiltonian import Hamiltonian
+from fockcheck.models.arrays import Array
+
+# The 4×4 torus has 384 symmetries. A larger group gives way to a subgroup that fixes some sites.
+_LARGEST_GROUP = 400
+_MOST_CANDIDATES = 5000
+
+
+class Group(NamedTuple):
+    """Permutations of the modes (rows, the identity first), and the matrices of each irreducible representation."""
+
+    elements: Array
+    irreps: list[Array]
+
+    @classmethod
+    def trivial(cls, modes: int) -> "Group":
+        """The identity alone."""
+        return cls(np.arange(modes)[None], [np.ones((1, 1, 1))])
+
+
+def symmetry_group(hamiltonian: Hamiltonian, colours: Array, site_size: int) -> Group:
+    """The symmetries that move sites of `site_size` successive modes, and keep each mode's row of `colours`."""
+    h, own = hamiltonian, slice(None, None, site_size)
+    other = slice(site_size - 1, None, site_size)
+    links = (
+        h.one_body[own, own]
+        + 0.618 * np.einsum("ijij->ij", h.two_body)[own, other]
+        + 0.414 * np.abs(h.pair[own, other])
+    )
+    alike = (colours[own, None] == colours[own]).all(axis=2)
+    alike &= np.abs(np.diag(links)[:, None] - np.diag(links)) <= h.noise
+    for pinned in range(len(links)):
+        if np.count_nonzero(alike) == len(alike):
+            break
+        if (sites := _candidates(links, alike, h.noise)) is not None:
+            elements = (site_size * sites[:, :, None] + np.arange(site_size)).reshape(len(sites), -1)
+            elements = np.array([element for element in elements if _is_symmetry(h, element)])
+            if len(elements) <= _LARGEST_GROUP:
+                table = _multiplication_table(elements)
+                return Group.trivial(h.modes) if table is None else Group(elements, _irreps(table))
+        alike[pinned] = alike[:, pinned] = np.arange(len(links)) == pinned
+    return Group.trivial(h.modes)
+
+
+def _candidates(links: Array, alike: Array, tolerance: float) -> Array | None:
+    """All permutations that keep `links`, in lexical order, or None if there are too many."""
+    count = len(links)
+    strength = np.abs(links)
+    order: list[int] = []
+    images = np.empty((1, 0), int)
+    for _ in range(count):
+        # The site most strongly tied to those already placed has the fewest places to go.
+        ties = strength[order].sum(axis=0)
+        ties[order] = -1
+        site = int(ties.argmax())
+        fits = (np.abs(links[images] - links[order, site][:, None]) <= tolerance).all(axis=1) & alike[site]
+        fits[np.arange(len(images))[:, None], images] = False
+        rows, places = np.nonzero(fits)
+        if len(rows) > _MOST_CANDIDATES:
+            return None
+        images = np.column_stack([images[rows], places])
+        order.append(site)
+    images = images[:, np.argsort(order)]
+    return images[np.lexsort(images.T[::-1])]
+
+
+def _is_symmetry(h: Hamiltonian, element: Array) -> bool:
+    indices, values = h.scatterings
+    defects = [matrix[element][:, element] - matrix for matrix in (h.one_body, h.pair)]
+    scattered = h.two_body[tuple(element[indices])] - values
+    return bool(np.abs(defects).max() <= h.noise and np.abs(scattered).max(initial=0) <= h.noise)
+
+
+def _multiplication_table(elements: Array) -> Array | None:
+    """The index of g∘h at [g, h]; None if the set is not closed, as can happen at the edge of the tolerance."""
+    small = elements.astype(np.uint8)
+    index = {element.tobytes(): position for position, element in enumerate(small)}
+    table = np.array([[index.get(product.tobytes(), -1) for product in element[small]] for element in small])
+    return table if table.min() >= 0 else None
+
+
+def _irreps(table: Array) -> list[Array]:
+    """Unitary irreps, real where possible: the eigenspaces of a generic operator that commutes with the group."""
+    order = len(table)
+    rng = np.random.default_rng(0)
+    quotients = table[table.argmin(axis=1)]
+    irreps: list[Array] = []
+    characters = np.empty((0, order))
+    imaginary = False
+    while sum(irrep.shape[1] ** 2 for irrep in irreps) < order:
+        generic = (rng.normal(size=order) + (1j * rng.normal(size=order) if imaginary else 0))[quotients]
+        values, vectors = np.linalg.eigh(generic + generic.conj().T)
+        for basis in np.split(vectors, np.flatnonzero(np.diff(values) > 1e-6) + 1, axis=1):
+            character = np.einsum("ghi,hi->g", basis.conj()[table], basis)
+            is_irreducible = abs(np.vdot(character, character) / order - 1) < 1e-6
+            if is_irreducible and not (np.abs(characters.conj() @ character) > order / 2).any():
+                irreps.append(np.ascontiguousarray(basis[table].conj().transpose(0, 2, 1) @ basis))
+                characters = np.vstack([characters, character])
+        imaginary = True
+    return irreps
