@@ -131,6 +131,11 @@ class Fields:
         self.bare = quadratic_form(one_body, model.pair_matrix())
         self.offset = model.constant_energy() + float(np.trace(one_body).real) / 2
 
+    @property
+    def scale(self) -> float:
+        """A typical energy of K, for tolerances that do not depend on the unit; 0 if K is a constant."""
+        return max(float(np.abs(self.bare).sum(-1).max()), self.interaction.strength)
+
     def plus(self, offset: float, matrix: Array) -> Self:
         """The fields of K + `offset` + ½ α† `matrix` α. The interaction is shared, not copied."""
         other = copy.copy(self)

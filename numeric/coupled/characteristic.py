@@ -1,0 +1,174 @@
+"""φ(ξ) of 1.5 round a mean-field solution, by each of the paper's routes."""
+
+import cmath
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fockcheck.models.arrays import Array
+from fockcheck.models.errors import ConvergenceError, NotApplicableError
+from fockcheck.numeric.coupled.equations import Equations, require_panels, turned
+from fockcheck.numeric.coupled.one_operator import Trial, best_exponential, functional
+from fockcheck.numeric.coupled.path import Path, panel_count
+from fockcheck.numeric.coupled.ring import Ring
+from fockcheck.numeric.coupled.shifted import shifted_minimum, shifted_value
+from fockcheck.numeric.gaussian import Gaussian
+from fockcheck.numeric.liouville.correlations import Correlations
+from fockcheck.numeric.meanfield.problem import Point, Problem
+from fockcheck.numeric.meanfield.stiffness import Stiffness
+from fockcheck.numeric.meanfield.symmetries import conserves
+from fockcheck.numeric.nambu import dagger
+
+
+@dataclass(frozen=True, eq=False)
+class CoupledSolution:
+    """φ from the coupled equations, and by how much the two conservation laws 3.48 fail, in units of φ.
+
+    `path.at(τ)` is the field: H{R^da(u)} at τ = (β + u)/2, and H{R^ad(u)} at τ = (β − u)/2.
+    """
+
+    value: float | complex
+    energy_drift: float
+    trace_drift: float
+    path: Path
+
+    @property
+    def error(self) -> float:
+        """The estimate of the numerical error of `value`."""
+        return self.energy_drift + self.trace_drift
+
+
+class Characteristic:
+    """φ(ξ) for Â = exp(−l − ½ α†Lα) of 3.13, each route being computed when it is first read.
+
+    A route that does not converge raises `ConvergenceError`. A complex φ has its imaginary part in (−π, π].
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        stiffness: Stiffness,
+        number: complex,
+        matrix: Array,
+        others: Sequence[Array] = (),
+        fresh: int = 0,
+    ) -> None:
+        """`others` are the fields of other minima, and `fresh` is how many new starts 4.16 may make."""
+        self._problem, self._stiffness, self._others, self._fresh = problem, stiffness, others, fresh
+        self._number, self._matrix = number, matrix
+        self._real_part, self._imaginary_part = (matrix + dagger(matrix)) / 2, (matrix - dagger(matrix)) / 2j
+        self._is_real = not (self._imaginary_part.any() or number.imag)
+        self._beta = 1 / problem.temperature
+
+    @cached_property
+    def conserved(self) -> bool:
+        """Whether Σ ξQ commutes with K, so that the shortcut 4.16 solves the coupled equations (4.28-4.29)."""
+        return conserves(self._problem.fields, self._matrix)
+
+    @property
+    def takes_shortcut(self) -> bool:
+        """Whether `value` comes from 4.16."""
+        return self._is_real and self.conserved
+
+    @property
+    def value(self) -> float | complex:
+        """The variational φ(ξ) of 3.49, by the shortest route."""
+        return self.shortcut if self.takes_shortcut else self.coupled.value
+
+    @property
+    def shortcut(self) -> float:
+        """4.16, for real ξ. Unless Σ ξQ is conserved, it generates the Kubo cumulants instead (4.36)."""
+        self._require_real("the shortcut 4.16")
+        return shifted_value(self._lowest) - self._number.real
+
+    @cached_property
+    def coupled(self) -> CoupledSolution:
+        """The solution of 3.37, 3.43 and 3.45-3.50 that continues the mean-field minimum."""
+        fields = self._problem.fields
+        require_panels(panel_count(self._beta, self._stiffness.state.hamiltonian), fields.modes)
+        ring = self._solved_from(self._nearest)
+        # 4.16 bounds the exact φ from below. A branch that falls short of it has been overtaken by another.
+        overtaken = self._is_real and self._lowest is not self._nearest
+        if overtaken and shifted_value(self._lowest) > ring.value(fields).real:
+            ring = self._solved_from(self._lowest)
+        value = self._number_of(ring.value(fields) - self._number)
+        return CoupledSolution(value, ring.energy_drift(fields), ring.trace_drift(), ring.path)
+
+    @cached_property
+    def one_operator(self) -> float:
+        """The maximum of ln 2.50, for real ξ: the functionals 2.47 and 2.48 with D(u) as in 2.49."""
+        self._require_real("the maximum of 2.50")
+        fields, point = self._problem.fields, self._lowest
+        start = self._static_field(point)
+        require_panels(panel_count(self._beta, start), fields.modes)
+        ring = best_exponential(point.stiffness, fields, self._matrix, start)
+        return ring.value(fields).real - self._number.real
+
+    def functional(self, trial: Trial, *, symmetric: bool = True) -> float | complex:
+        """ln 2.47, or ln 2.48 if not `symmetric`, for any Gaussian D(u) with D(0) = 1.
+
+        `trial(u)` gives the number l(u) and the matrix L(u) of D(u) = exp(−l − ½ α†Lα), smooth in u.
+        """
+        grid = Path.constant(self._beta, 2 * self._stiffness.state.hamiltonian)
+        source = Gaussian.from_exponent(self._matrix, self._number)
+        value = functional(self._problem.fields, grid, source, trial, symmetric=symmetric)
+        return value.real if abs(cmath.exp(1j * value.imag) - 1) < 1e-9 else value
+
+    @cached_property
+    def breaks_symmetry(self) -> bool:
+        """Whether the source violates 4.35. φ then has a cusp at ξ = 0, and the larger branch is taken."""
+        return self._guide is not None
+
+    @cached_property
+    def _guide(self) -> Array | None:
+        parts = np.array([self._real_part, self._imaginary_part])
+        violating = parts[~Correlations(self._stiffness, parts).invariant]
+        return violating[0] if len(violating) else None
+
+    @cached_property
+    def _nearest(self) -> Point:
+        own = [self._stiffness.state.hamiltonian]
+        return shifted_minimum(self._problem, self._real_part, own, guide=self._guide)
+
+    @cached_property
+    def _lowest(self) -> Point:
+        nearest = self._nearest
+        if not (self._others or self._fresh):
+            return nearest
+        other = shifted_minimum(
+            self._problem, self._real_part, self._others, fresh=self._fresh, guide=self._guide
+        )
+        return other if other.potential < nearest.potential - 100 * nearest.noise else nearest
+
+    def _static_field(self, point: Point) -> Array:
+        return np.asarray(point.trial - self._real_part / self._beta)
+
+    def _solved_from(self, point: Point) -> Ring:
+        """The real part of the source first, and from there the imaginary part."""
+        equations = Equations(self._problem.fields, max(self._stiffness.scale, self._problem.temperature))
+        path = self._real_solution(equations, point)
+        if self._imaginary_part.any():
+            path = equations.followed(path, self._real_part, self._matrix, conserved=self.conserved)
+        return equations.refined(path, self._matrix)
+
+    def _real_solution(self, equations: Equations, point: Point) -> Path:
+        source = self._real_part
+        guess = Path.constant(self._beta, self._static_field(point))
+        try:
+            return equations.solved(turned(guess, source) if self.conserved else guess, source)
+        except ConvergenceError:
+            share = min(0.25, 0.5 / (float(np.linalg.norm(source, 2)) or 1.0))
+        own = [self._stiffness.state.hamiltonian]
+        weak = shifted_minimum(self._problem, share * source, own, guide=self._guide)
+        guess = Path.constant(self._beta, weak.trial - share * source / self._beta)
+        path = equations.solved(guess, share * source)
+        return equations.followed(path, share * source, source, conserved=self.conserved)
+
+    def _number_of(self, value: complex) -> float | complex:
+        return value.real if self._is_real else complex(value.real, cmath.phase(cmath.exp(1j * value.imag)))
+
+    def _require_real(self, what: str) -> None:
+        if not self._is_real:
+            raise NotApplicableError(f"{what} needs a real source; the coupled equations take a complex one")

@@ -1,0 +1,129 @@
+"""Make the coupled equations 3.37 and 3.43 self-consistent, and follow their solution as the source grows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import expm
+
+from fockcheck.models.arrays import Array
+from fockcheck.models.errors import ConvergenceError
+from fockcheck.models.limits import format_bytes, memory_limit
+from fockcheck.numeric.coupled.path import ORDER, Path
+from fockcheck.numeric.coupled.ring import Ring
+from fockcheck.numeric.meanfield.fields import Fields
+from fockcheck.numeric.nambu import mirrored
+
+MOST_PANELS = 600
+# The conservation laws 3.48 must hold to this, in units of φ; φ itself is stationary and errs far less.
+DRIFT = 1e-7
+_DEPTH = 40
+_MOST_ITERATIONS = 120
+_ROUGH, _FINE = 1e-5, 1e-11
+# The largest change of L^A in one step; a longer one could land on another branch.
+_STRIDE = 0.6
+
+
+def require_panels(panels: int, modes: int) -> None:
+    """Raise `ConvergenceError` if so fine a grid is out of range."""
+    size = 64 * modes**2 * ORDER * (panels * (2 * _DEPTH + 12) + 3 * ORDER)
+    if panels > MOST_PANELS:
+        raise ConvergenceError(f"β × bandwidth is out of range: the grid needs over {MOST_PANELS} panels")
+    if size > memory_limit():
+        raise ConvergenceError(f"the grid in imaginary time would need {format_bytes(size)} of memory")
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """H(τ) = H{R(τ)} for the operator K of `fields`. Tolerances refer to the energy `scale`."""
+
+    fields: Fields
+    scale: float
+
+    def solved(self, path: Path, source: Array, tolerance: float = _ROUGH) -> Path:
+        """The solution near a guess, on a grid that is fine enough for the size of its field."""
+        for _ in range(8):
+            require_panels(len(path.widths), self.fields.modes)
+            if not (wide := path.too_wide()).any():
+                path = self._iterated(path, source, tolerance)
+                if not (wide := path.too_wide()).any():
+                    return path
+            path = path.split(wide)
+        raise ConvergenceError("the field grows without bound")
+
+    def followed(self, path: Path, start: Array, stop: Array, *, conserved: bool) -> Path:
+        """From the solution for the source `start` to that for `stop`, in steps that halve on failure."""
+        longest = min(1.0, _STRIDE / float(np.linalg.norm(stop - start, 2)))
+        done, step = 0.0, longest
+        earlier: tuple[Path, float] | None = None
+        while done < 1:
+            step = min(step, 1 - done)
+            guess = turned(path, step * (stop - start)) if conserved else path
+            if earlier is not None and not conserved:
+                slope = (path.fields - earlier[0].at(path.times)) / earlier[1]
+                guess = Path(path.edges, path.fields + step * slope)
+            try:
+                earlier, path = (path, step), self.solved(guess, start + (done + step) * (stop - start))
+            except ConvergenceError as error:
+                if (step := step / 2) < longest / 20:
+                    raise ConvergenceError(
+                        f"the solution was lost {done:.0%} of the way there: {error}"
+                    ) from None
+            else:
+                done, step = (1.0 if step >= 1 - done else done + step), min(2 * step, longest)
+        return path
+
+    def refined(self, path: Path, source: Array) -> Ring:
+        """The solution to full accuracy: the grid is refined until the conservation laws 3.48 hold."""
+        for _ in range(6):
+            path = self.solved(path, source, _FINE)
+            ring = Ring(path, source)
+            drift = ring.energy_drift(self.fields) + ring.trace_drift()
+            if drift <= DRIFT:
+                return ring
+            path = path.split(path.roughest())
+        raise ConvergenceError(f"the conservation laws 3.48 are still broken by {drift:.2g}")
+
+    def _iterated(self, path: Path, source: Array, tolerance: float) -> Path:
+        def mismatch(fields: Array) -> Array:
+            return np.asarray(
+                self.fields.hamiltonian(Ring(Path(path.edges, fields), source).at_nodes) - fields
+            )
+
+        try:
+            with np.errstate(over="raise", invalid="raise", divide="raise"):
+                fields = _anderson(mismatch, path.fields, tolerance * self.scale, 1e3 * self.scale)
+        except (FloatingPointError, np.linalg.LinAlgError):
+            raise ConvergenceError("the iteration met a vanishing trace") from None
+        return Path(path.edges, fields)
+
+
+def turned(path: Path, source: Array) -> Path:
+    """The field after the rotation 4.28, which carries a conserved source round the ring."""
+    turns = expm((path.times / path.edges[-1] - 0.5)[..., None, None] * source)
+    return Path(path.edges, -turns @ path.fields @ mirrored(turns))
+
+
+def _anderson(mismatch: Callable[[Array], Array], point: Array, tolerance: float, ceiling: float) -> Array:
+    """Solve mismatch = 0 by Anderson mixing. The coefficients are complex, as the equations are analytic."""
+    residual = mismatch(point)
+    shape, point, residual = point.shape, point.ravel(), residual.ravel()
+    changes, moves = np.empty((2, _DEPTH, len(point)), residual.dtype)
+    gram = np.zeros((_DEPTH, _DEPTH), residual.dtype)
+    for count in range(_MOST_ITERATIONS):
+        size = np.abs(residual).max()
+        if size <= tolerance:
+            return point.reshape(shape)
+        if size > ceiling:
+            break
+        used, slot = min(count, _DEPTH), count % _DEPTH
+        overlaps = (changes[:used] @ residual.conj()).conj()
+        weights = np.linalg.solve(gram[:used, :used] + 1e-13 * np.eye(used), overlaps)
+        step = (residual if count else residual / 2) - weights @ moves[:used]
+        point = point + step
+        change = mismatch(point.reshape(shape)).ravel() - residual
+        residual, length = residual + change, np.linalg.norm(change)
+        changes[slot], moves[slot] = change / length, (step + change) / length
+        gram[slot, : used + 1] = changes[: used + 1] @ changes[slot].conj()
+        gram[:, slot] = gram[slot].conj()
+    raise ConvergenceError(f"the iteration stopped at {size / tolerance:.2g} times its tolerance")

@@ -1,0 +1,97 @@
+"""What `hf` and `hfb` share: they differ only in whether N is kept."""
+
+import dataclasses
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from fockcheck.models.arrays import Array
+from fockcheck.models.ensemble import Constraint, Ensemble
+from fockcheck.models.model import Model
+from fockcheck.models.progress import track
+from fockcheck.models.result import Result
+from fockcheck.numeric.meanfield import options
+from fockcheck.numeric.meanfield.descent import FROZEN
+from fockcheck.numeric.meanfield.fields import Fields
+from fockcheck.numeric.meanfield.gauge import standard_gauge
+from fockcheck.numeric.meanfield.numbers import Numbers
+from fockcheck.numeric.meanfield.problem import Problem
+from fockcheck.numeric.meanfield.results import result_of
+from fockcheck.numeric.meanfield.search import Outcome, search
+from fockcheck.numeric.meanfield.starts import default_count, point_from, starting_points
+from fockcheck.numeric.meanfield.state import MeanFieldState, Setting
+from fockcheck.numeric.meanfield.symmetries import kept_symmetry
+
+# T = 0 is the limit T → 0, which partly filled levels need. It is taken at this T over the energy scale,
+# where the errors of order T and of order rounding/T are equal; a state with a gap has neither.
+_COLD = 1e-8
+
+
+def solve(
+    method: str,
+    model: Model,
+    ensemble: Ensemble,
+    temperatures: Sequence[float],
+    source: Array | None,
+    seed: int,
+    starts: int | None,
+    start: object,
+    keep: Sequence[str],
+) -> list[Result]:
+    """The lowest minimum of 4.7 at each temperature. No temperature depends on the others."""
+    ensemble = options.admitted(method, model, ensemble)
+    seed = options.whole_number(seed, "seed", 0)
+    given = [] if start is None else [options.start_contraction(start, model.modes)]
+    if starts is None:
+        starts = 0 if given else default_count(model.modes)
+    starts = options.whole_number(starts, "starts", 0 if given else 1)
+    constraints = ensemble.constraints(model)
+    fixed = constraints if ensemble.mu is None else []
+    fields = Fields(model, 0.0 if fixed else _per_mode(constraints))
+    imposed = ["N"] * (method == "hf")
+    space, kept = (
+        kept_symmetry(model, fields, names) for names in (imposed, imposed + options.symmetry_names(keep))
+    )
+    options.require_compatible(kept, fixed)
+    results = []
+    for temperature in track(temperatures, method):
+        setting = Setting(model, temperature, Numbers(model.modes, fixed), space, kept, starts)
+        working = temperature if temperature > 1e-14 * fields.scale else _COLD * (fields.scale or 1.0)
+        problem, rng = Problem(fields, working, setting.numbers, kept), np.random.default_rng(seed)
+        points = itertools.chain(
+            (point_from(problem, item) for item in given), starting_points(problem, starts, rng)
+        )
+        best, *rest = search(points, rng)
+        others = tuple(_state(setting, outcome, constraints) for outcome in rest)
+        state = dataclasses.replace(_state(setting, best, constraints), other_minima=others)
+        results.append(result_of(method, state, ensemble, _failure(best), source))
+    return results
+
+
+def cost(method: str, model: Model, ensemble: Ensemble, temperatures: Sequence[float]) -> float:
+    """Roughly the seconds that `solve` takes with its default starts."""
+    options.admitted(method, model, ensemble)
+    n = model.modes
+    return len(temperatures) * default_count(n) * (0.03 + 3e-7 * n**3 + 2e-7 * options.is_dense(model) * n**4)
+
+
+def _per_mode(potentials: Sequence[Constraint]) -> Array:
+    return np.sum([item.mask * item.value for item in potentials], axis=0)
+
+
+def _failure(outcome: Outcome) -> str | None:
+    if outcome.failure is None and outcome.point.rounding > 1e-5:
+        return "rounding hides the filling of a level at the Fermi energy at so low a temperature; use T = 0"
+    return outcome.failure
+
+
+def _state(setting: Setting, outcome: Outcome, constraints: Sequence[Constraint]) -> MeanFieldState:
+    point = outcome.point if outcome.failure else standard_gauge(outcome.point, setting.model)
+    gas, fields = point.state, point.problem.fields
+    if gas.temperature != setting.temperature and np.abs(gas.energies).min() > FROZEN * gas.temperature:
+        gas = dataclasses.replace(gas, temperature=0.0)
+    if len(setting.numbers):
+        constraints = [item._replace(value=float(mu)) for item, mu in zip(constraints, point.mu, strict=True)]
+        fields = fields.at_mu(_per_mode(constraints))
+    return MeanFieldState(setting, gas, fields, constraints, outcome.stability)
