@@ -20,6 +20,14 @@ def swap(modes: int) -> Any:
     return np.kron([[0, 1], [1, 0]], np.eye(modes, dtype=int))
 
 
+def generator_basis(modes: int) -> Any:
+    """A basis of n(2n − 1) integer matrices with σLσ = −Lᵀ (3.5)."""
+    unit = np.eye(2 * modes, dtype=int)
+    first, second = (unit[index] for index in np.triu_indices(2 * modes, 1))
+    outer = first[:, :, None] * second[:, None, :]
+    return swap(modes) @ (outer - outer.transpose(0, 2, 1))
+
+
 def combine(coefficients: Any, matrices: Any) -> Any:
     """Σ coefficients[k] matrices[k] over all axes of `coefficients`, for sparse integer matrices."""
     coefficients = np.asarray(coefficients)
@@ -117,6 +125,16 @@ class FockSpace:
             return 0 * self.unit
         pairs = self.annihilators[j] @ self.annihilators[i]
         return combine(tensor[i, j][:, i, j], pairs.transpose(0, 2, 1)[:, None] @ pairs[None, :])
+
+    def reversed(self, operator: Any) -> Any:
+        """An even operator with the order of the factors reversed in each product of a's and a†'s."""
+        # Transposition reverses products and exchanges a with a†; this matrix exchanges them back.
+        exchange = reduce(np.matmul, self.annihilators + self.creators)
+        return exchange @ operator.T @ exchange.T
+
+    def linear_part(self, operators: Any) -> Any:
+        """The matrix M for which operators[λ] = Σ M_λμ α_μ."""
+        return np.array([expectations(self.alpha_dagger, item) for item in operators]) / 2 ** (self.modes - 1)
 
     def moments(self, operator: Any) -> Any:
         """Tr(α_λ operator α†_λ′), the numerator of 3.8."""

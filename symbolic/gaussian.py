@@ -90,13 +90,9 @@ class Gaussian:
 
     def inverse(self) -> "Gaussian":
         """The inverse, by reversing the order of all fermion operators, which turns L into −L (3.9)."""
-        space, sigma = self.space, swap(self.space.modes)
-        # Transposition reverses products and exchanges a with a†; this matrix exchanges them back.
-        majoranas = space.annihilators + space.creators
-        exchange = reduce(np.matmul, majoranas)
-        reversed_order = exchange @ self.operator.T @ exchange.T
+        sigma = swap(self.space.modes)
         scale = 1 if self.tau == 1 else 1 / self.tau
-        return Gaussian(scale, sigma @ self.matrix.T @ sigma, reversed_order * scale**2)
+        return Gaussian(scale, sigma @ self.matrix.T @ sigma, self.space.reversed(self.operator) * scale**2)
 
     def at(self, point: dict[str, complex]) -> "Gaussian":
         """The numerical element at a point of its unknowns; see `random_point`."""

@@ -1,7 +1,7 @@
 """Rational expressions in square matrices of arbitrary size."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from typing import Any, Self
 
@@ -223,12 +223,25 @@ class AnyMatrix(Combination):
         return total.expand()
 
 
-def _gradient(word: Word) -> dict[Word, Any]:
-    """The constant and the cyclic derivatives of a trace, which together fix it, as one expression."""
+def _names(letters: Sequence[Any]) -> set[str]:
+    """The names of the free matrices in these letters, at any depth."""
+    inner = (_names(word) for x in letters if isinstance(x, Inverse) for word, _ in x.body)
+    return {x.name for x in letters if isinstance(x, Letter)}.union(*inner)
+
+
+def _gradient(word: Word, name: str | None) -> dict[Word, Any]:
+    """What fixes a trace, as one expression: its constant and its cyclic derivatives.
+
+    If it is homogeneous in the matrix `name`, the derivative with respect to that one is enough.
+    """
+
+    def marked(x: Letter) -> list[tuple[Word, Any]]:
+        wanted = name in (None, x.name) and not (x.transposed or x.mirrored)
+        return [((x._replace(name=f"∂ {x.name}"),), _ONE)] if wanted else []
+
     whole = AnyMatrix(collected((image, _ONE) for image in _images(word)))
-    change = whole._derived(lambda x: [((x._replace(name=f"∂ {x.name}"),), 1)], lambda coefficient: 0)
-    terms = [((Letter("∂ "),), sum(map(constant, _images(word))))]
-    for changed, c in change.terms.items():
+    terms = [] if name else [((Letter("∂ "),), sympy.sympify(sum(map(constant, _images(word)))))]
+    for changed, c in whole._derived(marked, lambda coefficient: 0).terms.items():
         place = next(k for k, x in enumerate(changed) if isinstance(x, Letter) and x.name.startswith("∂ "))
         terms.append((changed[place:] + changed[:place], c))
     return collected(terms)
@@ -239,14 +252,18 @@ def _trace_relations(symbols: list[Any]) -> dict[Any, Any]:
     words = [_TRACED[symbol] for symbol in symbols if _TRACED[symbol][-1:] != (_SIGMA,)]
     if not _has_inverse(words):
         return {}
-    words = list(dict.fromkeys([(), *words]))
-    reduced, pivots = sympy.Matrix(list(coefficient_rows([*map(_gradient, words)]))).rref()
-    return {
-        _trace_symbol(word): sum(
-            reduced[row, column] * _trace_symbol(words[p]) for row, p in enumerate(pivots)
-        )
-        for column, word in enumerate(words)
-    }
+    inverted = _names([x for word in words for x in word if isinstance(x, Inverse)])
+    groups: dict[str | None, list[Word]] = {}
+    for word in dict.fromkeys([(), *words]):
+        groups.setdefault(min(_names(word) - inverted, default=None), []).append(word)
+    relations = {}
+    for name, group in groups.items():
+        rows = coefficient_rows([_gradient(word, name) for word in group])
+        reduced, pivots = sympy.Matrix(list(rows)).rref()
+        for column, word in enumerate(group):
+            basis = (reduced[row, column] * _trace_symbol(group[pivot]) for row, pivot in enumerate(pivots))
+            relations[_trace_symbol(word)] = sympy.Add(*basis)
+    return relations
 
 
 SIGMA = AnyMatrix({(_SIGMA,): _ONE})

@@ -58,6 +58,7 @@ class Ratio:
         if type(other) is int:
             return self if other == 1 else Ratio(self.numerator * other, self.poles)
         first, second = _in_one_ring(self, _ratio(other))
+        first, second = _cancelled(*_cancelled(first, second))
         poles = {p: first.poles.get(p, 0) + second.poles.get(p, 0) for p in {*first.poles, *second.poles}}
         return Ratio(first.numerator * second.numerator, poles)
 
@@ -90,8 +91,7 @@ class Ratio:
     def _inverse(self) -> "Ratio":
         if not self:
             raise ZeroDivisionError("division by a rational function that vanishes identically")
-        ring, leading = self.numerator.ring, self.numerator.LC
-        common = tuple(map(min, zip(*self.numerator, strict=True)))
+        ring, (common, leading) = self.numerator.ring, _content(self.numerator)
         poles = {unknown: power for unknown, power in zip(ring.gens, common, strict=True) if power}
         if len(self.numerator) > 1:
             poles[self.numerator.quo_term((common, leading))] = 1
@@ -192,6 +192,22 @@ def _in_one_ring(first: Ratio, second: Ratio) -> tuple[Ratio, Ratio]:
         return Ratio(_lifted(value.numerator, ring), {_lifted(p, ring): k for p, k in value.poles.items()})
 
     return lift(first), lift(second)
+
+
+def _content(polynomial: Any) -> tuple[tuple[int, ...], Any]:
+    """The monomial that divides every term, and the leading coefficient."""
+    return tuple(map(min, zip(*polynomial, strict=True))), polynomial.LC
+
+
+def _cancelled(first: Ratio, second: Ratio) -> tuple[Ratio, Ratio]:
+    """Two factors in the other order, less a pole of the first that is the second's whole numerator."""
+    for pole, power in first.poles.items():
+        if len(pole) == len(second.numerator) > 1:
+            content = _content(second.numerator)
+            if second.numerator.quo_term(content) == pole:
+                poles = {p: k for p, k in {**first.poles, pole: power - 1}.items() if k}
+                return Ratio(pole.ring.term_new(*content), second.poles), Ratio(first.numerator, poles)
+    return second, first
 
 
 @lru_cache(maxsize=1024)

@@ -1,0 +1,1 @@
+"""The variational principle: equations 2.1–2.50."""

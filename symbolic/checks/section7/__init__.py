@@ -1,0 +1,1 @@
+"""The summary: equations 7.1–7.11."""
