@@ -13,6 +13,8 @@ _LAST_STEP = 1e-8
 # Gaps this far below G arise only within rounding of a transition, since they grow as a square root.
 _COLLAPSED = 1e-8
 _ITERATIONS = 70
+# After this many steps, convergence is judged on the state and no longer on each e_p.
+_PATIENCE = 40
 # Below this temperature, in the problem's unit, the thermal factors are steps that Newton's method can miss.
 _STIFF = 0.02
 
@@ -34,17 +36,18 @@ def _cool(problem: Problem, fields: Array) -> Trial:
     warm = max(min(_STIFF, problem.strength / 20), 4 * problem.temperature)
     count = int(np.log(warm / problem.temperature) / np.log(4)) + 2
     ladder = np.geomspace(warm, problem.temperature, count)
-    trial = _newton(Trial(problem.at(float(warm)), fields))
+    trial = _newton(Trial(problem.at(float(warm)), fields), _ITERATIONS)
     previous = trial.fields
     for temperature in ladder[1:]:
         colder = problem.at(float(temperature))
         guesses = trial.fields, trial.fields + (trial.fields - previous) * ladder[1] / ladder[0]
         previous = trial.fields
-        trial = _newton(min((Trial(colder, guess) for guess in guesses), key=lambda guess: guess.error))
+        closer = min((Trial(colder, guess) for guess in guesses), key=lambda guess: guess.error)
+        trial = _newton(closer, _ITERATIONS)
     return trial
 
 
-def _newton(trial: Trial, iterations: int = _ITERATIONS) -> Trial:
+def _newton(trial: Trial, iterations: int) -> Trial:
     errors = [trial.error]
     for _ in range(iterations):
         if trial.paired and trial.scales[1, 0] < _COLLAPSED * trial.problem.strength:
@@ -63,7 +66,7 @@ def _newton(trial: Trial, iterations: int = _ITERATIONS) -> Trial:
             trial = trial.moved(step)
             trial.converged = True
             break
-        if len(errors) > 3 and max(errors[-3:]) < 1e-12:  # Rounding noise along a flat direction.
+        if len(errors) > 3 and (max(errors[-3:]) < 1e-12 or (len(errors) > _PATIENCE and _settled(trial))):
             trial.converged = True
             break
         better = _damped_step(trial, space, lowest, shift, max(errors[-3:]))
@@ -73,6 +76,12 @@ def _newton(trial: Trial, iterations: int = _ITERATIONS) -> Trial:
         trial = better
         errors.append(trial.error)
     return trial
+
+
+def _settled(trial: Trial) -> bool:
+    """Whether only such e_p are left to change as no probability above rounding depends on."""
+    gaps_matter = trial.paired and trial.scales[1, 0] < 1e-4 * trial.problem.strength
+    return not gaps_matter and trial.distance(trial.moved(trial.residual)) < 1e-13
 
 
 def _damped_step(trial: Trial, space: Krylov, lowest: float, shift: float, recent: float) -> Trial | None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from fockcheck.models.arrays import Array
 from fockcheck.numeric.bcs import kernels
+from fockcheck.numeric.bcs.balance import Balance
 from fockcheck.numeric.bcs.problem import Problem
 
 _EPSILON = float(np.finfo(float).eps)
@@ -23,7 +24,7 @@ def restore(problem: Problem, fields: Array, target: float) -> tuple[Array, bool
         value, size = kernels.count_excess(problem.weigh(probe)[0], target)
         excess, slope = value.real, value.imag / problem.step
         if may_be_rigid and max(abs(excess), slope * problem.temperature) < _RIGID:
-            probe[0] -= _balance(probe[0].real, int(target), 1 + abs(problem.eta), problem.temperature)
+            probe[0] -= Balance(problem, probe[0].real, int(target)).shift()
             return probe.real.copy(), True
         low, high = (shift, high) if excess < 0 else (low, shift)
         move = -excess / slope if slope * reach > abs(excess) else np.copysign(reach, -excess)
@@ -41,22 +42,3 @@ def restore(problem: Problem, fields: Array, target: float) -> tuple[Array, bool
             resolution = _EPSILON * max(problem.temperature, np.abs(fields).sum(axis=0).min())
         shift, last, reach = shift + move, abs(move), max(reach, 4 * abs(move))
     return probe.real.copy(), False
-
-
-def _balance(energies: Array, number: int, stride: int, temperature: float) -> float:
-    """The μ at which free fermions have `number` + `stride` particles as often as `number` − `stride`."""
-    modes = np.repeat(np.sort(energies), 2) / temperature
-    particles, holes = _log_symmetric_sums(-modes[number:]), _log_symmetric_sums(modes[:number])
-    more = np.logaddexp.reduce(particles[stride:] + holes[:-stride])
-    fewer = np.logaddexp.reduce(particles[:-stride] + holes[stride:])
-    return float(temperature * (fewer - more) / (2 * stride))
-
-
-def _log_symmetric_sums(logs: Array) -> Array:
-    """The logarithms of the first elementary symmetric polynomials, of degree 0 to 5, in exp(`logs`)."""
-    sums, partial = [0.0], np.zeros(len(logs))
-    for _ in range(5):
-        running = np.logaddexp.accumulate(partial + logs)
-        sums.append(running[-1])
-        partial = np.append(-np.inf, running[:-1])
-    return np.array(sums)

@@ -15,7 +15,7 @@ def at_stable_edge(normal: Trial) -> Trial:
     """A rigid normal solution, with μ moved if need be to where 6.56 has no small growing solution."""
 
     def shifted(shift: float) -> Trial:
-        return Trial(normal.problem, normal.fields - [[shift], [0.0]], rigid=True)
+        return Trial(normal.problem, normal.fields - [[shift], [0.0]], held=True)
 
     def stability(shift: float) -> float:
         return shifted(shift).softest_mode(1e-12, pairing_only=True)[0]

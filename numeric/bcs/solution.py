@@ -31,16 +31,24 @@ class Solution:
 
     @cached_property
     def _warmer(self) -> Trial | None:
+        if self.fraction == 1 or self.trial.held:
+            return None
         problem = self.trial.problem
-        return descend(problem.at(2 * problem.temperature), self.trial.fields) if self.fraction < 1 else None
+        return descend(problem.at(2 * problem.temperature), self.trial.fields)
+
+    def still_changing(self) -> bool:
+        """Whether the entropy is short of its limit, so that the state cannot be continued to lower T."""
+        warmer = self._warmer
+        return warmer is not None and not (
+            warmer.converged and abs(warmer.entropy - self.trial.entropy) < 1e-6
+        )
 
     def failure(self) -> str | None:
         """Why this is no solution, if it is none."""
-        cold, warmer = self.trial, self._warmer
-        if not cold.converged:
-            return f"the gap equations stopped at a relative residual of {cold.error:.1e}"
-        if warmer and not (warmer.converged and abs(warmer.entropy - cold.entropy) < 1e-5):
-            coldest = cold.problem.temperature * cold.problem.unit
+        if not self.trial.converged:
+            return f"the gap equations stopped at a relative residual of {self.trial.error:.1e}"
+        if self.still_changing():
+            coldest = self.trial.problem.temperature * self.whole.unit
             return f"the state still changes at T = {coldest:.1e}, the lowest that rounding lets us resolve"
         return None
 

@@ -73,9 +73,12 @@ class Solver:
         return [result if shift is None else self._with_source(result, *shift) for result in results]
 
     def _best(self, temperature: float) -> Result:
-        problem = self.problem.at(max(temperature / self.problem.unit, self._coldest))
-        fraction = temperature / problem.unit / problem.temperature
-        found = [replace(solution, fraction=fraction) for solution in self.solutions(problem)]
+        for floor in (self._coldest, self._coldest / 100, self._coldest / 1e4):
+            problem = self.problem.at(max(temperature / self.problem.unit, floor))
+            fraction = temperature / problem.unit / problem.temperature
+            found = [replace(solution, fraction=fraction) for solution in self.solutions(problem)]
+            if not (found[0].trial.converged and found[0].still_changing()):
+                break
 
         @cache
         def branches() -> list[Result]:

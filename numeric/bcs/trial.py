@@ -4,6 +4,7 @@ import numpy as np
 
 from fockcheck.models.arrays import Array
 from fockcheck.numeric.bcs import kernels
+from fockcheck.numeric.bcs.balance import Balance
 from fockcheck.numeric.bcs.krylov import explore
 from fockcheck.numeric.bcs.number import restore
 from fockcheck.numeric.bcs.problem import Problem
@@ -14,18 +15,20 @@ class Trial:
 
     `potential` is −T times 2.44, up to a constant of the problem, and `noise` bounds its rounding error.
     `residual` is the violation of 6.51-6.57 in multiples of `scales`, and `error` its largest element.
-    `mu` counts from the problem's origin. `rigid` is as in `restore`; if given, nothing is shifted.
+    `mu` counts from the origin. `rigid` is as in `restore`; a `held` state is rigid at a given μ.
     """
 
-    def __init__(self, problem: Problem, fields: Array, rigid: bool = False) -> None:
-        self.problem, self.rigid, self.converged = problem, rigid, False
-        if problem.target is not None and not rigid:
+    def __init__(self, problem: Problem, fields: Array, held: bool = False) -> None:
+        self.problem, self.held, self.rigid, self.converged = problem, held, held, False
+        if problem.target is not None and not held:
             fields, self.rigid = restore(problem, fields, problem.target)
         self.fields = fields
         self.paired = bool(fields[1].any())
         probe = fields.astype(complex)
         probe[0] -= 1j * problem.step
         table, norm = problem.weigh(probe)
+        excess, rounded = kernels.count_excess(table, problem.target or 0.0)
+        self.particles = excess.real if problem.target is None else problem.target
         self._gradient = self._number_gradient(table)
         mean_field = problem.mean_field(fields).real
         residual, self.gaps = mean_field[:2] - fields, mean_field[2]
@@ -37,8 +40,6 @@ class Trial:
         pairs = kernels.pair_fields(table, problem.constant, problem.matrix)
         self.energy, size = kernels.energy(table, norm, pairs, problem.levels, problem.diagonal)
         self.entropy = kernels.entropy(table, norm, problem.eta).real
-        excess, rounded = kernels.count_excess(table, problem.target or 0.0)
-        self.particles = excess.real if problem.target is None else problem.target
         # What rounding leaves of ⟨N⟩ − target is taken out to first order.
         self.energy -= self.mu * excess.real
         self.potential = self.energy - problem.temperature * self.entropy
@@ -49,7 +50,10 @@ class Trial:
         """∂⟨N⟩/∂fields, normalised. By symmetry it is the change of each level's polarisation with μ."""
         gradient: Array = (table[kernels.POLARISED] * table[: kernels.SIN + 1]).imag / self.problem.step
         gradient[0] = -table[kernels.FRACTION].imag / self.problem.step
-        if self.rigid or not gradient[0].sum() < -1e-200:
+        if self.rigid and self.problem.eta and self.problem.diagonal.any():
+            gradient[0] = Balance(self.problem, self.fields[0], round(self.particles)).gradient()
+        elif self.rigid or not gradient[0].sum() < -1e-200:
+            # No small probability feeds back into the fields here, so any normalisation will do.
             gradient[0], gradient[1] = 1.0, 0.0
         return gradient / float(gradient[0].sum())
 
@@ -64,6 +68,12 @@ class Trial:
     def moved(self, step: Array) -> "Trial":
         """The trial state that is `step` away, in multiples of `scales`."""
         return Trial(self.problem, self.fields + self.scales * step.reshape(2, -1))
+
+    def distance(self, other: "Trial") -> float:
+        """How far two states differ physically: in polarisation, and in the number of quasi-particles."""
+        one, two = (trial.problem.weigh(trial.fields)[0].real for trial in (self, other))
+        spins = one[kernels.POLARISED] * one[:2] - two[kernels.POLARISED] * two[:2]
+        return float(max(np.abs(spins).max(), np.abs(one[kernels.EXCITED] - two[kernels.EXCITED]).max()))
 
     def conserving(self, change: Array) -> Array:
         """A change of the fields, with the shift of μ that keeps ⟨N⟩ as it is. It is made in place."""
