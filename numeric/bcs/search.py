@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -121,9 +122,12 @@ def _neighbours(best: Trial) -> Iterator[Array]:
             yield best.fields + size * best.scales * mode.reshape(2, -1)
     if best.paired and not problem.attractive:
         sines = np.abs(best.fields[1]) / (np.hypot(*best.fields) + problem.temperature)
-        for level in np.argsort(-sines, kind="stable")[:FEW_LEVELS]:
+        strongest, positive = np.argsort(-sines, kind="stable"), best.fields[1] > 0
+        # A repulsion wants Σ u v near 0, which exchanging two opposite signs keeps and one flip does not.
+        exchanges = [(p, q) for p, q in combinations(strongest[:8], 2) if positive[p] != positive[q]]
+        for levels in (*strongest[:FEW_LEVELS], *exchanges):
             flipped = best.fields.copy()
-            flipped[1, level] *= -1
+            flipped[1, levels] *= -1
             yield flipped
 
 
