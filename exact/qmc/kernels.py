@@ -48,6 +48,7 @@ class Rates(NamedTuple):
     one row. The worm's head weighs `guide[p]` on level p and leaves it at the total rate `escape[p]`.
     `chance` and `alias` draw its next level from that row of `coupling` times `guide`; their last row draws
     from `guide` alone. Pairs of levels whose coupling is `faint` or less have too few kinks to count.
+    In a sweep, `worms` worms start from nothing on average, and `splitting` times as many from each kink.
     """
 
     cost: Array
@@ -60,7 +61,8 @@ class Rates(NamedTuple):
     alias: Array
     activity: Array
     faint: float
-    worms: int
+    worms: float
+    splitting: float
 
 
 def _compiled(function: Function) -> Function:
@@ -110,33 +112,75 @@ def _shift(times: Array, links: Array, level: int, start: int, stop: int, by: in
 
 
 @_compiled
+def _insert(
+    times: Array, links: Array, counts: Array, p: int, i: int, time: float, link: int, up: bool
+) -> int:
+    """Put a creation with this link, and the head just beyond it, at place i of level p; the head's place."""
+    _shift(times, links, p, i, counts[p], 2)
+    counts[p] += 2
+    times[p, i + 1 - up], links[p, i + 1 - up] = time, link
+    return i + up
+
+
+@_compiled
+def _pick_kink(filling: Array, counts: Array, times: Array, links: Array, end: int) -> tuple[int, int]:
+    """The level and place of the annihilation in the kink that has this end, counting through the levels."""
+    p = 0
+    while end >= counts[p]:
+        end -= counts[p]
+        p += 1
+    if (filling[p] == FULL) == (end % 2 == 0):
+        return p, end
+    q = links[p, end]
+    return q, _locate(times, q, counts[q], times[p, end])
+
+
+@_compiled
 def _worms(rng: Generator, lines: Lines, rates: Rates, number: int, table: Array) -> tuple[int, int]:
-    """Open and close `rates.worms` worms; the new N, and the number of steps taken.
+    """Open and close the worms of one sweep; the new N, and the number of steps taken.
 
     The head annihilates a pair: moving up in time it fills its level, and moving down it empties it. With Γ
     its escape rate and ε the cost per unit time of going on, it hops at the rate (Γ + ε)/2, which leaves a
     kink behind. It removes any kink that it meets, and goes on from the other level with the odds
     (Γ − ε) : (Γ + ε) between the two directions. That balances every flux; only the excess of ε over Γ
     makes it turn back. A hop to a level that cannot take it is undone at once.
+
+    A worm starts from nothing or from the two ends of a kink, and ends in the same two ways. The second
+    keeps the normal phase fast, where the head would seldom find the level of its tail. Starts are a
+    Poisson process, run for a fixed time, since their rate depends on the number of kinks.
     """
     filling, counts, times, links = lines
-    cost, coupling, _, potential, guide, escape, chance, alias, _, faint, worms = rates
-    stride, room = int(len(coupling) > 1), times.shape[1] - 2
-    crossing_weight = guide.sum() / (2 * worms)
-    steps = worms
-    for _ in range(worms):
-        origin = p = _draw(chance, alias, len(chance) - 1, rng.random())
-        start = t = rng.random()
-        i = _locate(times, p, counts[p], t)
-        if filling[p] == BLOCKED or counts[p] > room or t == 0 or (i < counts[p] and times[p, i] == t):
-            continue
-        up = (filling[p] == FULL) == (i % 2 == 1)
-        _shift(times, links, p, i, counts[p], 2)
-        counts[p] += 2
-        times[p, i + 1 - up], links[p, i + 1 - up] = t, TAIL
-        i += up
+    cost, coupling, _, potential, guide, escape, chance, alias, _, faint, worms, splitting = rates
+    stride, room, half_guide = int(len(coupling) > 1), times.shape[1] - 2, guide.sum() / 2
+    kinks, clock, steps = counts.sum() // 2, 0.0, 0
+    while True:
+        clock += rng.standard_exponential() / (1 + splitting * kinks)
+        if clock > worms:
+            return number, steps
+        steps += 1
+        choice = rng.random() * (1 + splitting * kinks)
+        if choice < 1:
+            origin = p = _draw(chance, alias, len(chance) - 1, choice)
+            start = rng.random()
+            i = _locate(times, p, counts[p], start)
+            if (
+                filling[p] == BLOCKED
+                or counts[p] > room
+                or start == 0
+                or (i < counts[p] and times[p, i] == start)
+            ):
+                continue
+            up = (filling[p] == FULL) == (i % 2 == 1)
+            i = _insert(times, links, counts, p, i, start, TAIL, up)
+        else:
+            p, i = _pick_kink(filling, counts, times, links, int(rng.random() * 2 * kinks))
+            origin, start = links[p, i], times[p, i]
+            if rng.random() * splitting * half_guide * coupling[origin * stride, p] > guide[p]:
+                continue
+            links[origin, _locate(times, origin, counts[origin], start)] = TAIL
+            up, kinks = rng.random() < 0.5, kinks - 1
         # While the worm is open, there are `low` particles at some times and `low` + 2 at the others.
-        low = number if up else number - 2
+        t, low = start, number if up else number - 2
         while True:
             steps += 1
             sign = 1 if up else -1
@@ -146,8 +190,7 @@ def _worms(rng: Generator, lines: Lines, rates: Rates, number: int, table: Array
             stop = times[p, i + sign] if inside else 1.0 * up
             crossing = sign * t < sign * start < sign * stop
             stop = start if crossing else stop
-            flight = rng.standard_exponential()
-            arrival = t + sign * flight / rate if rate > 0 else stop
+            arrival = t + sign * rng.standard_exponential() / rate if rate > 0 else stop
             if sign * arrival < sign * stop:
                 if arrival == t:
                     continue
@@ -160,17 +203,19 @@ def _worms(rng: Generator, lines: Lines, rates: Rates, number: int, table: Array
                 usable = q != p and filling[q] != BLOCKED and counts[q] <= room
                 if usable and (j == counts[q] or times[q, j] != t):
                     times[p, i], links[p, i] = t, q
-                    up = (filling[q] == FULL) == (j % 2 == 1)
-                    _shift(times, links, q, j, counts[q], 2)
-                    counts[q] += 2
-                    times[q, j + 1 - up], links[q, j + 1 - up] = t, p
-                    p, i = q, j + up
+                    up, kinks = (filling[q] == FULL) == (j % 2 == 1), kinks + 1
+                    p, i = q, _insert(times, links, counts, q, j, t, p, up)
                     continue
             elif crossing:
-                # Head and tail are at equal times, so this is a sample of ⟨P†P⟩ between their levels.
-                t = start
-                if coupling[origin * stride, p] <= faint:
-                    table[low + 2 * up, PAIRS] += crossing_weight / guide[p]
+                t, strength = start, coupling[origin * stride, p]
+                if strength <= faint:
+                    # Head and tail are at equal times, so this is a sample of ⟨P†P⟩ between their levels.
+                    table[low + 2 * up, PAIRS] += half_guide / (worms * guide[p])
+                if rng.random() * guide[p] < splitting * half_guide * strength:
+                    times[p, i], links[p, i] = t, origin
+                    links[origin, _locate(times, origin, counts[origin], t)] = p
+                    kinks += 1
+                    break
                 low += 2 * sign
                 continue
             elif not inside:
@@ -182,12 +227,11 @@ def _worms(rng: Generator, lines: Lines, rates: Rates, number: int, table: Array
                 _shift(times, links, p, i + 1 + up, counts[p], -2)
                 counts[p] -= 2
                 if q == TAIL:
-                    number = low + 2 * up
                     break
-                p, i = q, _locate(times, q, counts[q], t)
+                p, i, kinks = q, _locate(times, q, counts[q], t), kinks - 1
             slope = cost[p, FULL] - cost[p, EMPTY] - potential[low]
             up = 2 * escape[p] * rng.random() < escape[p] - slope
-    return number, steps
+        number = low + 2 * up
 
 
 @_compiled

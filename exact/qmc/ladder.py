@@ -17,7 +17,7 @@ from fockcheck.exact.qmc.effort import Deadline
 from fockcheck.exact.qmc.jackknife import jackknife
 from fockcheck.exact.qmc.kernels import NUMBER, ORDER, STEPS
 from fockcheck.exact.qmc.sampling import DRIFT_LIMIT, Sample
-from fockcheck.exact.qmc.system import System
+from fockcheck.exact.qmc.system import Pace, System
 from fockcheck.exact.qmc.weights import Scouts, canonical_weights
 from fockcheck.models.arrays import Array
 from fockcheck.models.progress import track
@@ -28,13 +28,12 @@ _PASS_WORK = 2e8
 
 
 class Rung(NamedTuple):
-    """λ, how to sample there, the typical number of kinks, and the work of a sweep."""
+    """λ, how to sample there, and the work of a sweep."""
 
     fraction: float
     focus: float
     bias: Array
-    worms: int
-    kinks: float
+    pace: Pace
     work: float
 
 
@@ -48,7 +47,7 @@ class Ladder:
         self._ends = [
             start_chains(self._system_at(self._rungs[i]), [particles], rng, CHAINS // 2) for i in (0, -1)
         ]
-        self._settling = math.ceil(np.clip(2 * sample.correlation_lengths[ORDER], 10, 100))
+        self._settling = math.ceil(np.clip(2 * sample.correlation_lengths[ORDER], 16, 100))
         self._work_per_sweep = CHAINS * sum(rung.work for rung in self._rungs)
         self._seconds_per_work = sample.seconds_per_sweep * sample.sweeps / sample.work
         # For each pass, chain and rung: the sweeps that had this N, and their sums of the two powers of r.
@@ -105,22 +104,22 @@ class Ladder:
 
     def _visit(self, chains: list[Chain], index: int, settling: int, sweeps: int) -> Array:
         rung, upper = self._rungs[index], self._rungs[max(index - 1, 0)]
-        rates = self._system_at(rung).rates(rung.bias, rung.worms)
+        rates = self._system_at(rung).rates(rung.bias, rung.pace)
         runs = in_parallel(
             lambda chain: chain.run(rates, settling + sweeps).records[settling:, [NUMBER, ORDER]], chains
         )
         numbers, kinks = np.moveaxis(runs, 2, 0)
         # The powers are taken about the typical k of the upper rung of each pair, to keep them in range.
-        upward = (upper.fraction / rung.fraction) ** ((kinks - upper.kinks) / 2)
+        upward = (upper.fraction / rung.fraction) ** ((kinks - upper.pace.kinks) / 2)
         downward = kinks == 0
         if rung is not self._rungs[-1]:
-            downward = (self._rungs[index + 1].fraction / rung.fraction) ** ((kinks - rung.kinks) / 2)
+            downward = (self._rungs[index + 1].fraction / rung.fraction) ** ((kinks - rung.pace.kinks) / 2)
         terms = np.stack([np.ones_like(kinks), upward, downward], axis=2)
         return np.asarray(np.einsum("cs,csk->ck", numbers == self._particles, terms))
 
     def _estimate(self, bins: Array) -> tuple[float, float]:
         ratios = np.diff(np.log([rung.fraction for rung in self._rungs]))
-        origin = self._uncoupled - float(ratios @ [rung.kinks for rung in self._rungs[:-1]])
+        origin = self._uncoupled - float(ratios @ [rung.pace.kinks for rung in self._rungs[:-1]])
 
         def ln_z(sums: Array) -> dict[str, float]:
             # A rung without samples gives a huge error in place of a division by zero.
@@ -153,13 +152,9 @@ def _plan(system: System, particles: int, rng: np.random.Generator) -> list[Rung
     fraction = 1.0
     while True:
         weights = canonical_weights(scouts, particles)
-        kinks = scouts.records[scouts.records[:, NUMBER] == particles, ORDER]
+        kinks = scouts.records[:, ORDER]
         work = scouts.records[:, STEPS].mean() + system.sweep_overhead
-        rungs.append(
-            Rung(
-                fraction, weights.system.focus, weights.bias, weights.worms, float(kinks.mean()), float(work)
-            )
-        )
+        rungs.append(Rung(fraction, weights.system.focus, weights.bias, weights.pace, float(work)))
         if np.mean(kinks == 0) > 0.3:
             return rungs
         fraction *= math.exp(-_SPACING / math.sqrt(max(kinks.var(), kinks.mean(), 4)))

@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from typing import NoReturn
 
 import numpy as np
 
+from fockcheck.exact.level_occupations import coefficients, correlations
 from fockcheck.exact.qmc.chains import CHAINS
 from fockcheck.exact.qmc.effort import DEFAULT_WORK, STEPS_PER_SECOND, Deadline, Goal
-from fockcheck.exact.qmc.jackknife import Values
 from fockcheck.exact.qmc.request import compile_kernels, systems_for, validate_options
 from fockcheck.exact.qmc.sampling import BINS, SHORTEST_BIN
 from fockcheck.exact.qmc.simulation import Simulation
 from fockcheck.exact.qmc.system import System
-from fockcheck.models.arrays import Array
 from fockcheck.models.ensemble import Ensemble
-from fockcheck.models.errors import ConvergenceError, NotApplicableError
+from fockcheck.models.errors import ConvergenceError
 from fockcheck.models.model import Model
 from fockcheck.models.progress import track
 from fockcheck.models.result import Result
@@ -56,7 +54,7 @@ def solve(
 
 
 def _solve_at(model: Model, ensemble: Ensemble, system: System, seed: int, goal: Goal) -> Result:
-    observables, constants = _occupation_coefficients(model)
+    observables, constants = coefficients(model)
     try:
         simulation = Simulation(system, ensemble, np.random.default_rng(seed), goal.deadline, observables)
         simulation.refine("energy", goal)
@@ -74,7 +72,9 @@ def _solve_at(model: Model, ensemble: Ensemble, system: System, seed: int, goal:
     values["means"] += constants
     if ensemble.control == "particles":
         del values["mu"], errors["mu"]
-    _add_correlations(model, values, errors)
+    values |= correlations(model, "qmc", values["particle_variance"])
+    if not callable(values["correlations"]):
+        errors |= correlations(model, "qmc", errors["particle_variance"])
     details = {name: values.pop(name) for name in ("occupations", "pair_correlation")} | {
         "chains": CHAINS,
         "sweeps": sum(sample.sweeps for sample in simulation.samples),
@@ -92,33 +92,3 @@ def _solve_at(model: Model, ensemble: Ensemble, system: System, seed: int, goal:
         details=details,
         **values,
     )
-
-
-def _occupation_coefficients(model: Model) -> tuple[Array, Array]:
-    """Each observable's mean as a function of the level occupations.
-
-    H conserves N, the spin and the blocking of each level, so ⟨a†_i a_j⟩ is diagonal and even in the spin.
-    """
-    if all(item == "N" for item in model.observed):
-        return np.ones((len(model.observed), model.modes // 2)), np.zeros(len(model.observed))
-    diagonals = np.array([observable.one_body.diagonal().real for observable in model.observables])
-    return (diagonals[:, ::2] + diagonals[:, 1::2]) / 2, np.array(
-        [item.constant for item in model.observables]
-    )
-
-
-def _add_correlations(model: Model, values: Values, errors: Values) -> None:
-    """N commutes with H, so both of its correlations (1.8, 4.36) are its variance."""
-
-    def out_of_reach() -> NoReturn:
-        raise NotApplicableError("qmc gives correlations only for the observable N; use exact for others")
-
-    count = len(model.observed)
-    if all(item == "N" for item in model.observed):
-        for part in (values, errors):
-            part["means"] = np.full(count, part["particles"])
-            part["correlations"] = part["kubo_correlations"] = np.full(
-                (count, count), part["particle_variance"]
-            )
-    else:
-        values["correlations"] = values["kubo_correlations"] = out_of_reach

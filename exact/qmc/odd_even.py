@@ -81,7 +81,7 @@ def _joint_weights(system: System, ensembles: list[Ensemble], rng: np.random.Gen
         parities = scouts.sample(bias) % 2
         share = parities.mean()
         if 0.25 < share < 0.75 and np.abs(np.diff(parities)).mean() > _ENOUGH_CHANGES:
-            return Weights(system, bias, scouts.worms, odd.starts + even.starts)
+            return Weights(system, bias, scouts.pace, odd.starts + even.starts)
         boost.move(math.log(1 / share - 1) if 0 < share < 1 else math.copysign(math.inf, 0.5 - share))
     return None
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fockcheck.exact.qmc.chains import CHAINS, Chain
 from fockcheck.exact.qmc.sampling import BINS
-from fockcheck.exact.qmc.system import System
+from fockcheck.exact.qmc.system import Pace, System
 from fockcheck.models.arrays import element, finite_number
 from fockcheck.models.ensemble import Ensemble
 from fockcheck.models.errors import InputError, LimitError, NotApplicableError
@@ -73,4 +73,4 @@ def validate_options(seed: int, precision: float | None, time_budget: float | No
 def compile_kernels() -> None:
     """Compile or load the kernels, so that this does not count against a time budget."""
     system = System.of(PairingModel(np.zeros(2), 1.0), Ensemble(mu=0.0), 1.0)
-    Chain(system, 2, np.random.default_rng(0)).run(system.rates(np.zeros(5), 1), 1)
+    Chain(system, 2, np.random.default_rng(0)).run(system.rates(np.zeros(5), Pace(1.0, 1.0)), 1)

@@ -31,7 +31,7 @@ class Sample:
     def __init__(self, weights: Weights, rng: np.random.Generator) -> None:
         self.system, self.weights = weights.system, weights
         self._chains = start_chains(self.system, weights.starts, rng)
-        self._rates = self.system.rates(weights.bias, weights.worms)
+        self._rates = self.system.rates(weights.bias, weights.pace)
         self.seconds_per_sweep = 0.0
         self._forget()
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -14,6 +15,13 @@ from fockcheck.models.pairing import PairingModel
 # Counting kinks estimates ⟨P†_p P_q⟩ with a variance ∝ 1/βG_pq. Where βG_pq is below the first bound, or
 # below the second times the largest element, the worm's own estimate is the better one.
 _FAINT, _FAINT_SHARE = 1e-3, 0.02
+
+
+class Pace(NamedTuple):
+    """How many worms a sweep starts from nothing, and how many kinks a configuration typically has."""
+
+    worms: float
+    kinks: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,14 +96,15 @@ class System:
         """The work of a sweep besides its worms, in worm steps."""
         return 8 + self.size / 4
 
-    def rates(self, bias: Array, worms: int) -> Rates:
+    def rates(self, bias: Array, pace: Pace) -> Rates:
         """The kernels' tables for the weight exp(`bias[N]`).
 
-        Giving the head the BCS amplitude 2u_p v_p as its weight makes its escape rate 2βe_p, which is never
-        below the cost 2β|ε_p − μ| of going on: in the paired phase it need not turn back on any level.
+        With the BCS amplitude 2u_p v_p as its weight, the head's escape rate would be 2βe_p, never below the
+        cost 2β|ε_p − μ| of going on, and it would not turn back on any level. A lower power of it serves the
+        distant levels better in the normal phase.
         """
         coupling, gaps = self.coupling, self.gaps
-        guide = gaps / np.hypot(self.distances, gaps)
+        guide = (gaps / np.hypot(self.distances, gaps)) ** 0.75
         weights = np.vstack([coupling * guide, guide])
         totals = weights.sum(axis=1)
         weights[totals == 0] = 1
@@ -115,7 +124,8 @@ class System:
             alias=alias,
             activity=np.maximum(np.exp(-((excess / 8) ** 2).clip(max=9)), 0.05),
             faint=max(_FAINT, _FAINT_SHARE * float(coupling.max())),
-            worms=worms,
+            worms=pace.worms,
+            splitting=1 / (1 + pace.kinks),
         )
 
     def uncoupled_ln_z(self, particles: int) -> float:

@@ -15,7 +15,7 @@ from scipy.special import logsumexp
 
 from fockcheck.exact.qmc.chains import start_chains
 from fockcheck.exact.qmc.kernels import NUMBER, ORDER, STEPS
-from fockcheck.exact.qmc.system import System
+from fockcheck.exact.qmc.system import Pace, System
 from fockcheck.models.arrays import Array
 from fockcheck.models.ensemble import Ensemble
 
@@ -26,11 +26,11 @@ _SIDE_ODDS = 0.12
 
 @dataclass(frozen=True)
 class Weights:
-    """The system to sample, its bias, the worms in a sweep, and the numbers that chains start from."""
+    """The system to sample, its bias, the pace of a sweep, and the numbers that chains start from."""
 
     system: System
     bias: Array
-    worms: int
+    pace: Pace
     starts: tuple[int, ...]
 
 
@@ -86,17 +86,18 @@ class Scouts:
     """A few chains for trial runs. They adjust the worms in a sweep to renew each kink about once."""
 
     def __init__(self, system: System, particles: int, rng: np.random.Generator, count: int = 4) -> None:
-        self.system, self.worms = system, 4
+        self.system, self.pace = system, Pace(4.0, system.expected_kinks)
         self.chains = start_chains(system, [particles], rng, count)
         self.records = np.zeros((0, STEPS + 1))
 
     def sample(self, bias: Array) -> Array:
         """The particle numbers of a trial run, with a row for each chain; `records` has the rest."""
         for sweeps in (_SWEEPS // 4, _SWEEPS // 4, _SWEEPS):
-            rates = self.system.rates(bias, self.worms)
+            rates = self.system.rates(bias, self.pace)
             self.records = np.vstack([chain.run(rates, sweeps).records for chain in self.chains])
-            wanted = 3 * self.records[:, ORDER].mean() + self.system.sweep_overhead
-            self.worms = math.ceil(self.worms * min(wanted / self.records[:, STEPS].mean(), 8))
+            kinks, steps = self.records[:, [ORDER, STEPS]].mean(axis=0).tolist()
+            speed = (3 * kinks + self.system.sweep_overhead) / (steps + 1)
+            self.pace = Pace(self.pace.worms * min(speed, 8), kinks)
         return self.records[:, NUMBER].astype(int).reshape(len(self.chains), -1)
 
 
@@ -108,7 +109,7 @@ def canonical_weights(scouts: Scouts, particles: int) -> Weights:
     wall = system.gaps.max() / 2
     slopes = {side: side * system.focus - wall for side in (-1, 1)}
     bias, _ = _tune_sides(scouts, np.where(offsets % 2, -np.inf, 0.0), offsets, slopes, lift=False)
-    return Weights(system, bias, scouts.worms, (particles,))
+    return Weights(system, bias, scouts.pace, (particles,))
 
 
 def tuned_weights(system: System, ensemble: Ensemble, rng: np.random.Generator) -> Weights | None:
@@ -129,7 +130,7 @@ def tuned_weights(system: System, ensemble: Ensemble, rng: np.random.Generator) 
             bias = bias + slope * offsets
     # Chains that start from different numbers reveal it if they cannot pass between them.
     starts = tuple(allowed[np.abs(allowed - central) <= 2].tolist())
-    return Weights(system, bias, scouts.worms, starts) if found else None
+    return Weights(system, bias, scouts.pace, starts) if found else None
 
 
 def _pinned(offsets: Array, mean: float) -> bool:

@@ -42,8 +42,9 @@ def thermal(model, temperature, mu=None, mean_particles=None, particles=None, pa
         return np.log(degeneracies) - (energies - mu * numbers) / temperature
 
     def balance(mu):
-        above, below = (np.maximum(sign * (numbers - mean_particles), 0) for sign in (1, -1))
-        return logsumexp(exponents(mu), b=above) - logsumexp(exponents(mu), b=below)
+        offsets = numbers - mean_particles
+        terms = exponents(mu) + np.log(np.abs(offsets) + (offsets == 0))
+        return np.logaddexp.reduce(terms[offsets > 0]) - np.logaddexp.reduce(terms[offsets < 0])
 
     if mean_particles is not None:
         reach = np.abs(energies).max() + 50 * temperature
@@ -77,3 +78,9 @@ def deviations(result, truth):
         name: (value_of(result, name) - value) / np.hypot(result.errors[name], 1e-11 * (np.abs(value) + 1e-3))
         for name, value in truth.items()
     }
+
+
+def ground(model, **ensemble):
+    """The limit T → 0, for a model whose energies are of order 1 and either equal or over 10⁻⁴ apart."""
+    cold = thermal(model, 1e-6, **ensemble)
+    return {name: cold[name] for name in cold if name not in ("ln_z", "specific_heat", "free_energy")}

@@ -1,0 +1,1 @@
+"""Exact ground states of the pairing model with constant G, from Richardson's equations."""
