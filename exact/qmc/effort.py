@@ -8,7 +8,7 @@ from typing import Protocol
 
 from fockcheck.models.errors import LimitError
 
-STEPS_PER_SECOND = 3e7
+STEPS_PER_SECOND = 2e7
 DEFAULT_WORK = 1e7
 _DAY = 86400 * STEPS_PER_SECOND
 # Runs are planned somewhat too long, so that they rarely stop because the error happens to look small.

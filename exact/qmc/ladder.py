@@ -25,16 +25,18 @@ from fockcheck.models.progress import track
 # Neighbouring rungs differ in ⟨k⟩ by about this many standard deviations of k.
 _SPACING = 1.2
 _PASS_WORK = 2e8
+_LAG = 4
 
 
 class Rung(NamedTuple):
-    """λ, how to sample there, and the work of a sweep."""
+    """λ, how to sample there, the work of a sweep, and the correlation of k over `_LAG` sweeps."""
 
     fraction: float
     focus: float
     bias: Array
     pace: Pace
     work: float
+    memory: float
 
 
 class Ladder:
@@ -47,7 +49,7 @@ class Ladder:
         self._ends = [
             start_chains(self._system_at(self._rungs[i]), [particles], rng, CHAINS // 2) for i in (0, -1)
         ]
-        self._settling = math.ceil(np.clip(2 * sample.correlation_lengths[ORDER], 16, 100))
+        self._settling = _settling_time(self._rungs)
         self._work_per_sweep = CHAINS * sum(rung.work for rung in self._rungs)
         self._seconds_per_work = sample.seconds_per_sweep * sample.sweeps / sample.work
         # For each pass, chain and rung: the sweeps that had this N, and their sums of the two powers of r.
@@ -154,8 +156,16 @@ def _plan(system: System, particles: int, rng: np.random.Generator) -> list[Rung
         weights = canonical_weights(scouts, particles)
         kinks = scouts.records[:, ORDER]
         work = scouts.records[:, STEPS].mean() + system.sweep_overhead
-        rungs.append(Rung(fraction, weights.system.focus, weights.bias, weights.pace, float(work)))
+        spread = kinks - kinks.mean()
+        memory = spread[_LAG:] @ spread[:-_LAG] / (spread @ spread + 1)
+        rungs.append(Rung(fraction, weights.system.focus, weights.bias, weights.pace, work, memory))
         if np.mean(kinks == 0) > 0.3:
             return rungs
         fraction *= math.exp(-_SPACING / math.sqrt(max(kinks.var(), kinks.mean(), 4)))
         scouts.system = system.scaled(fraction, 0.0).focused(particles)
+
+
+def _settling_time(rungs: list[Rung]) -> int:
+    """Sweeps to leave out after a change of rung: five relaxation times of k."""
+    memory = float(np.clip(np.mean([rung.memory for rung in rungs]), 0.2, 0.9))
+    return math.ceil(-5 * _LAG / math.log(memory))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -37,58 +38,59 @@ def solve(
     seed: int = 0,
     precision: float | None = None,
     time_budget: float | None = None,
+    ln_z: bool = True,
 ) -> list[Result]:
     """Unbiased estimates with one standard error each, in any of the ensembles (6.1 for a parity).
 
     `precision` is the standard error of the energy to reach, and `time_budget` the seconds to spend at most
     on all the temperatures together. With neither, each temperature gets a fixed amount of work.
+    `ln_z=False` leaves out ln Z, the entropy and the free energy, and so saves about half of the time.
     """
     validate_options(seed, precision, time_budget)
     systems = systems_for(model, ensemble, temperatures)
     compile_kernels()
     deadline = Deadline.after(time_budget)
-    return [
-        _solve_at(model, ensemble, system, seed, Goal(precision, deadline.share(1 / (len(systems) - index))))
-        for index, system in enumerate(track(systems, "qmc", len(systems)))
-    ]
+    results = []
+    for index, system in enumerate(track(systems, "qmc", len(systems))):
+        goal = Goal(precision, deadline.share(1 / (len(systems) - index)))
+        try:
+            fields = _estimated(model, ensemble, system, np.random.default_rng(seed), goal, ln_z)
+        except ConvergenceError as error:
+            fields = {"converged": False, "notes": (str(error),)}
+        if time_budget and deadline.left < -0.25 * time_budget:
+            fields["notes"] += (
+                f"the shortest possible runs took longer than the time budget of {time_budget:g} s",
+            )
+        results.append(Result(method="qmc", temperature=system.temperature, ensemble=ensemble, **fields))
+    return results
 
 
-def _solve_at(model: Model, ensemble: Ensemble, system: System, seed: int, goal: Goal) -> Result:
+def _estimated(
+    model: Model, ensemble: Ensemble, system: System, rng: np.random.Generator, goal: Goal, ln_z: bool
+) -> dict[str, Any]:
+    """The fields of one temperature's result."""
     observables, constants = coefficients(model)
-    try:
-        simulation = Simulation(system, ensemble, np.random.default_rng(seed), goal.deadline, observables)
-        simulation.refine("energy", goal)
-        values, errors = (
-            {k: v if np.ndim(v) else float(v) for k, v in part.items()} for part in simulation.estimate()
-        )
-    except ConvergenceError as error:
-        return Result(
-            method="qmc",
-            temperature=system.temperature,
-            ensemble=ensemble,
-            converged=False,
-            notes=(str(error),),
-        )
+    simulation = Simulation(system, ensemble, rng, goal.deadline, observables)
+    simulation.refine("energy", goal, ln_z=ln_z)
+    unknown = {"mu"} if ensemble.control == "particles" else set()
+    unknown |= set() if ln_z else {"ln_z", "entropy", "free_energy"}
+    values, errors = (
+        {
+            name: value if np.ndim(value) else float(value)
+            for name, value in part.items()
+            if name not in unknown
+        }
+        for part in simulation.estimate()
+    )
     values["means"] += constants
-    if ensemble.control == "particles":
-        del values["mu"], errors["mu"]
     values |= correlations(model, "qmc", values["particle_variance"])
     if not callable(values["correlations"]):
         errors |= correlations(model, "qmc", errors["particle_variance"])
+    slowest = max(float(sample.correlation_lengths.max()) for sample in simulation.samples)
     details = {name: values.pop(name) for name in ("occupations", "pair_correlation")} | {
         "chains": CHAINS,
         "sweeps": sum(sample.sweeps for sample in simulation.samples),
-        "autocorrelation_time": max(float(sample.correlation_lengths.max()) for sample in simulation.samples)
-        / 2,
+        "autocorrelation_time": slowest / 2,
     }
     notes = (*simulation.faults, *goal.faults(errors["energy"], "the energy"))
-    return Result(
-        method="qmc",
-        temperature=system.temperature,
-        ensemble=ensemble,
-        converged=not notes,
-        notes=notes,
-        errors=errors,
-        details=details,
-        **values,
-    )
+    return values | {"converged": not notes, "notes": notes, "errors": errors, "details": details}

@@ -118,24 +118,25 @@ class Sample:
     def numbers_are_slow(self) -> bool:
         """Whether N takes only a few values, and passes between them too slowly."""
         mean, square = self._moments[:, :, NUMBER].mean(axis=1) / self.length
-        return bool(square - mean**2 < 6 and self.correlation_lengths[NUMBER] > SHORTEST_BIN)
+        return bool(square - mean**2 < 6 and self.correlation_lengths[NUMBER] > 0.6 * SHORTEST_BIN)
 
     def equilibrate(self, deadline: Deadline, *, impatient: bool = False) -> None:
-        """Throw runs away and double their length, until one passes the test or there is no hope or time.
+        """Throw runs away and lengthen them, until one passes the test or there is no hope or time.
 
-        What is thrown away is always at least as long as a bin of what is kept. An `impatient` caller has
-        another way to treat slow changes of N.
+        What is thrown away is at least a third of a bin of what is kept, which is 7 τ_int or more. An
+        `impatient` caller has another way to treat slow changes of N.
         """
         length = SHORTEST_BIN
         self._extend(length // 2)
         while True:
             self._forget()
             self._extend(length)
-            length *= 2
+            needed = 1.3 * _LENGTHS_PER_BIN * self.correlation_lengths.max()
+            length = int(np.clip(needed, 2 * length, 6 * length))
             if self.equilibrated or BINS * length * self.seconds_per_sweep > deadline.left:
                 return
             if (impatient and self.numbers_are_slow) or (
-                self.work > _PATIENCE and length > 32 * SHORTEST_BIN
+                self.work > _PATIENCE and self.length > 16 * SHORTEST_BIN
             ):
                 return
 

@@ -115,31 +115,38 @@ class Simulation:
         odds = distribution(self.system, self.ensemble, np.array(list(self._ladders)), ln_z)[0]
         return dict(zip(self._ladders, odds.tolist(), strict=True))
 
-    def refine(self, name: str, goal: Goal) -> None:
-        """Run on until the error of this quantity meets the goal; ln Z gets as much work as the rest."""
-        major = (
-            [number for number, odds in self._probabilities().items() if odds > _MINOR]
+    def _major_numbers(self, precision: float | None) -> list[int]:
+        """The numbers with runs of their own that are probable enough for those to be worth extending."""
+        energy = abs(self.system.centre) + self.system.temperature * self.system.gaps.max()
+        least = min(_MINOR, 0.1 * precision / energy) if precision else _MINOR
+        return (
+            [number for number, odds in self._probabilities().items() if odds > least]
             if self._sectors
             else []
         )
+
+    def refine(self, name: str, goal: Goal, *, ln_z: bool = True) -> None:
+        """Run on until the error of this quantity meets the goal; `ln_z` gets as much work as the rest."""
+        major = self._major_numbers(goal.precision)
         samples = [self._sectors[number] for number in major] or self.samples
-        share = 0.3 if name == "free_energy" else 1.0 if self._whole else 0.9
+        if name == "free_energy":
+            own = goal.part(0.3, 0.2)
+        else:
+            own = goal.part(0.9 if major else 1.0, 1.0 if not ln_z else 0.8 if goal.precision else 0.55)
         if not self.faults:
-            goal.part(share, 0.2 if name == "free_energy" else 0.55).pursue(
-                samples, lambda: self._sampled()[1][name]
-            )
-        if self._whole:
+            own.pursue(samples, lambda: self._sampled()[1][name])
+        work = sum(sample.work for sample in samples)
+        ladders = [self._ladders[number] for number in major]
+        if self._whole and ln_z:
             counts = self._whole.tables[:, :, COUNT].sum(axis=0)
             inside = np.isin(self._whole.numbers, allowed_numbers(self.system, self.ensemble))
-            major = [int(self._whole.numbers[np.argmax(counts * inside)])]
-            self._add_ladder(major[0], self._whole, self._whole.work, goal.deadline)
-        else:
-            work = sum(sample.work for sample in samples) / sum(
-                self._ladders[number].work for number in major
-            )
-            goal.grow([self._ladders[number] for number in major], work)
-        if not self.faults and (goal.precision or name == "free_energy"):
-            goal.pursue([self._ladders[number] for number in major], lambda: self.estimate()[1][name])
+            number = int(self._whole.numbers[np.argmax(counts * inside)])
+            self._add_ladder(number, self._whole, work, goal.deadline)
+            ladders = [self._ladders[number]]
+        elif ln_z:
+            goal.grow(ladders, work / sum(ladder.work for ladder in ladders))
+        if ladders and not self.faults and (goal.precision or name == "free_energy"):
+            goal.pursue(ladders, lambda: self.estimate()[1][name])
 
     def _values(self, table: Array, anchors: dict[int, float]) -> Values:
         if self._whole:

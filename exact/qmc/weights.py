@@ -177,6 +177,7 @@ def _side_step(distances: Array) -> float:
     """The change of slope that gives the positive `distances` their share."""
     beyond, central = distances[distances > 0], np.sum(distances == 0)
     if not (len(beyond) and central):
-        return -math.inf if len(beyond) else math.inf
+        # With every chain on the other side, nothing is known about this one.
+        return -math.inf if len(beyond) else math.inf if central else 0.0
     reach = math.log(len(distances) / _SIDE_ODDS) + 1
     return float(brentq(lambda x: logsumexp(x * beyond) - math.log(_SIDE_ODDS * central), -reach, reach))
