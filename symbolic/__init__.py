@@ -1,5 +1,6 @@
 """SymPy proofs and mpmath asymptotics, and the algebra that they are written in."""
 
+from fockcheck.symbolic import liouville
 from fockcheck.symbolic.abstract import SIGMA, AnyMatrix, any_generator, any_matrices
 from fockcheck.symbolic.engine import (
     Context,
@@ -19,7 +20,7 @@ from fockcheck.symbolic.engine import (
     number,
     symbol,
 )
-from fockcheck.symbolic.engine.calculus import Variable
+from fockcheck.symbolic.engine.calculus import DIFFERENCES, Variable
 from fockcheck.symbolic.engine.ratio import rational
 from fockcheck.symbolic.fermions import FermionOperator, annihilators
 from fockcheck.symbolic.fock import FockSpace
@@ -27,8 +28,10 @@ from fockcheck.symbolic.gaussian import Gaussian
 from fockcheck.symbolic.hamiltonian import Hamiltonian
 from fockcheck.symbolic.inputs import Samples, Unknowns, evaluate, random_point
 from fockcheck.symbolic.proof import CounterExample, Proof, prove
+from fockcheck.symbolic.series import continuum_series, low_temperature_series
 
 __all__ = [
+    "DIFFERENCES",
     "SIGMA",
     "AnyMatrix",
     "Context",
@@ -53,11 +56,14 @@ __all__ = [
     "at_most",
     "check",
     "conditional",
+    "continuum_series",
     "corrected",
     "equal",
     "evaluate",
     "functions",
     "indices",
+    "liouville",
+    "low_temperature_series",
     "number",
     "prove",
     "random_point",

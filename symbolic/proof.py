@@ -8,17 +8,16 @@ from typing import Any, Literal
 import numpy as np
 import sympy
 from sympy.core.function import AppliedUndef
-from sympy.polys.matrices import DomainMatrix
 
 from fockcheck.models.errors import InputError
 from fockcheck.symbolic.abstract.matrix import AnyMatrix
 from fockcheck.symbolic.abstract.series import SingularError
-from fockcheck.symbolic.combination import Combination
 from fockcheck.symbolic.engine import values
 from fockcheck.symbolic.engine.formula import Term, positions
 from fockcheck.symbolic.engine.ratio import Ratio
 from fockcheck.symbolic.engine.zero import is_exact, vanishes
 from fockcheck.symbolic.fermions import FermionOperator
+from fockcheck.symbolic.operands import comparable
 
 _ATTEMPTS = 12
 # Relative differences below these are rounding: of 50-digit evaluation, and of input that holds floats.
@@ -60,35 +59,19 @@ class Proof:
 def prove(left: Any, right: Any) -> Proof:
     """Decide left = right, wherever both sides are defined.
 
-    The sides are SymPy expressions or matrices, fermion operators, matrices of any size, exact arrays, or
-    formulas made of them. A number beside a matrix or an operator is a multiple of the unit. "proved" means
-    that the difference was reduced to zero exactly, never that it was small at some points. Symbols are
-    complex unless they are declared otherwise, and a counter-example respects what is declared.
+    The sides are SymPy expressions or matrices, fermion or Gaussian operators, matrices of any size, exact
+    arrays, or formulas made of them. A number beside a matrix or an operator is a multiple of the unit.
+    "proved" means that the difference was reduced to zero exactly, never that it was small at some points.
+    Symbols are complex unless they are declared otherwise, and a counter-example respects what is declared.
     """
     free = [index for side in (left, right) if isinstance(side, Term) for index in side.free]
     found = []
     for at in positions(free):
-        sides = [_operand(side.value(at) if isinstance(side, Term) else side) for side in (left, right)]
+        sides = comparable(*(side.value(at) if isinstance(side, Term) else side for side in (left, right)))
         found.append(_decide(sides[0], sides[1], {index.latex: value for index, value in at.items()}))
         if found[-1].status == "refuted":
             return found[-1]
     return next((proof for proof in found if not proof), found[0])
-
-
-def _operand(value: Any) -> Any:
-    if isinstance(value, DomainMatrix):
-        return value.to_Matrix()
-    if isinstance(value, Combination | Ratio | np.ndarray | sympy.MatrixBase):
-        return value
-    try:
-        converted = sympy.sympify(value, strict=True)
-    except sympy.SympifyError:
-        converted = None
-    if not isinstance(converted, sympy.Expr):
-        raise InputError(
-            f"cannot prove anything about a {type(value).__name__}: give an expression or matrix"
-        )
-    return converted
 
 
 def _decide(left: Any, right: Any, indices: Mapping[str, Any]) -> Proof:

@@ -23,7 +23,7 @@ def _flipped(word: Word, flag: str) -> Word:
         inner = _flipped(word[:-1], flag)
         return (*(_flipped(inner, "mirrored") if flag == "transposed" else inner), _SIGMA)
     letters = [
-        Letter(**letter._asdict() | {flag: not getattr(letter, flag)})
+        Letter(letter.name, *(getattr(letter, name) != (name == flag) for name in Letter._fields[1:]))
         if isinstance(letter, Letter)
         else Inverse(frozenset(_flipped_terms(letter.body, flag)))
         for letter in word
@@ -269,12 +269,17 @@ def _trace_relations(symbols: list[Any]) -> dict[Any, Any]:
 SIGMA = AnyMatrix({(_SIGMA,): _ONE})
 
 
+def free_matrix(name: str) -> AnyMatrix:
+    """The free complex matrix of this name."""
+    return AnyMatrix({(Letter(name),): _ONE})
+
+
 def any_matrices(names: str) -> tuple[AnyMatrix, ...]:
     """Free complex matrices of one arbitrary size: `A, B = any_matrices("A B")`."""
-    return tuple(AnyMatrix({(Letter(name),): _ONE}) for name in names.split())
+    return tuple(map(free_matrix, names.split()))
 
 
 def any_generator(name: str) -> AnyMatrix:
     """The general 2n × 2n matrix with σLσ = −Lᵀ (3.5), as X − σXᵀσ. Adding ½ gives the general R (3.9)."""
-    (free,) = any_matrices(name)
+    free = free_matrix(name)
     return free - SIGMA * free.T * SIGMA

@@ -25,7 +25,7 @@ from fockcheck.symbolic.engine import (
     number,
     symbol,
 )
-from fockcheck.symbolic.engine.calculus import DIFFERENCES, Variable
+from fockcheck.symbolic.engine.calculus import DIFFERENCES, Variable, under_logarithm
 from fockcheck.symbolic.engine.functions import Tr, exp, log
 from fockcheck.symbolic.fock import fock_space
 from fockcheck.symbolic.inputs import Samples, Unknowns
@@ -116,15 +116,25 @@ def _gibbs_cases(context: Context) -> Iterator[tuple[Any, Any, Any, Any, Any, di
     yield multipliers, observables, state, means, _entropy(state), options
 
 
+def _slope_of_ln_z(multipliers: Any, Omega: Term) -> Term:
+    first = Variable(r"\lambda_0", multipliers[:1])
+    lam = first.function(r"\lambda", lambda x: (x, multipliers[1]))
+    return first.derivative(log(Tr(exp(-Sum(k, lam[k] * Omega[k])))))
+
+
 @check("1.4", "1.9")
 def thermodynamic_potential(context: Context) -> Iterator[Finding]:
     """ln Z generates the means, and is the Legendre transform of the entropy."""
     for multipliers, observables, state, means, entropy, options in _gibbs_cases(context):
         Omega, mean = symbol(OMEGA, observables), symbol(rf"\langle{OMEGA}_{{#}}\rangle", means)
-        first = Variable(r"\lambda_0", multipliers[:1])
-        varying = first.function(r"\lambda", lambda x, other=multipliers[1]: (x, other))  # type: ignore[misc]
-        slope = first.derivative(log(Tr(exp(-Sum(k, varying[k] * Omega[k])))))
-        yield equal("1.4", mean[0], -slope, tolerance=DIFFERENCES, **options)
+        yield equal(
+            "1.4",
+            mean[0],
+            -_slope_of_ln_z(multipliers, Omega),
+            tolerance=DIFFERENCES,
+            equivalent=under_logarithm(r"\mathrm{Tr}"),
+            **options,
+        )
         lam, potential = symbol(r"\lambda", multipliers), log(Tr(symbol(DENSITY, state)))
         yield equal("1.9", potential, log(Tr(exp(-Sum(k, lam[k] * Omega[k])))), **options)
         yield equal("1.9", potential, symbol("S", entropy) - Sum(k, lam[k] * mean[k]), **options)

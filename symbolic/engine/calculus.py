@@ -29,6 +29,12 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 DIFFERENCES = Tolerance(1e-7, "five-point differences of step 1/256, and 12-point Gauss quadrature")
 
 
+def under_logarithm(latex: str) -> dict[str, str]:
+    """The `equivalent` planted errors of d ln(x), for the x whose LaTeX starts like this."""
+    reason = "it adds a constant to the logarithm, which the derivative removes"
+    return {f"{edit} {latex}": reason for edit in ("sign of", "factor 2 on")}
+
+
 def _weighted(function: Callable[[Any], Any], weights: Iterable[tuple[float, float]]) -> Any:
     return reduce(values.add, (values.multiply(weight, function(x)) for x, weight in weights))
 

@@ -38,7 +38,15 @@ def _elementary(name: str) -> Callable[[Any], Any]:
     return compute
 
 
+def _refuse_scalar(value: Any, operation: str) -> None:
+    if values.is_scalar(value) and not hasattr(value, operation):
+        raise ValueError(
+            f"{operation} of a number is undefined, since the size of the unit matrix is unknown"
+        )
+
+
 def _trace(matrix: Any) -> Any:
+    _refuse_scalar(matrix, "trace")
     if isinstance(matrix, DomainMatrix):
         return reduce(values.add, matrix.diagonal())
     if isinstance(matrix, mpmath.matrix):
@@ -47,6 +55,7 @@ def _trace(matrix: Any) -> Any:
 
 
 def _determinant(matrix: Any) -> Any:
+    _refuse_scalar(matrix, "det")
     if isinstance(matrix, np.ndarray):
         return cofactors.determinant(matrix) if matrix.dtype == object else np.linalg.det(matrix)
     return mpmath.det(matrix) if isinstance(matrix, mpmath.matrix) else matrix.det()

@@ -28,6 +28,8 @@ from fockcheck.symbolic.engine.zero import is_exact, is_symbolic, magnitude, van
 GROWTH_LIMIT = 2.0
 # Sides smaller than this, relative to a scale that the claim gives, are noise rather than a value.
 _NOISE = 1e-14
+# Exact expressions are measured at 60 digits; a relative difference below this is their rounding.
+_UNDECIDED = 1e-40
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,9 @@ def _excess(difference: Any) -> float:
 def _judge_exactly(sides: Sides, differences: list[Any]) -> Judgement:
     if not all(map(vanishes, differences)):
         residual = max(map(magnitude, differences)) / (_largest_term(sides) or 1)
+        if residual < _UNDECIDED:
+            # Not a failure of the equation, so it must never count as evidence for an erratum.
+            return Judgement(False, problem="SymPy neither reduces it to zero nor finds it false")
         return Judgement(False, residual=float(residual) if residual == residual else math.inf)
     if all(map(vanishes, _term_values(sides))):
         return Judgement(False, problem="it compares zero with zero")

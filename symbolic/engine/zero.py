@@ -108,7 +108,9 @@ def _size(part: Any) -> Any:
         )
     if isinstance(part, sympy.Basic):
         return _expression_size(part)
-    if isinstance(part, int | float | complex | Fraction | np.number | mpmath.mpf | mpmath.mpc):
+    if isinstance(part, Fraction):
+        return float(abs(part))
+    if isinstance(part, int | float | complex | np.number | mpmath.mpf | mpmath.mpc):
         return abs(part)
     return float(bool(part))
 

@@ -158,3 +158,16 @@ def test_a_conservation_law_can_fail():
     constant, drifting = cosh(u.term) ** 2 - sinh(u.term) ** 2, cosh(u.term)
     assert outcome_of(equal("1.1", u.derivative(constant), 0, tolerance=DIFFERENCES)).status == "pass"
     assert outcome_of(equal("1.1", u.derivative(drifting), 0, tolerance=DIFFERENCES)).status == "fail"
+
+
+def test_an_identity_beyond_sympy_is_no_erratum():
+    p = sympy.Symbol("p", positive=True)
+    hard = equal("1.1", symbol("a", sympy.atan(p) + sympy.atan(1 / p)), pi / 2)
+    outcome = outcome_of(corrected(hard, equal("1.1", symbol("p", p), symbol("p", p)), "", route=""))
+    assert not outcome.comparisons[0].confirmed
+    assert "neither reduces" in outcome.reason
+
+
+def test_a_literal_beside_multiple_precision():
+    x = symbol("x", mpmath.mpf(1) / 3)
+    assert judge(equal(None, 1 + x, 4 * x)).holds

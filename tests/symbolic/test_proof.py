@@ -5,6 +5,7 @@ import sympy
 from fockcheck.models.errors import InputError
 from fockcheck.symbolic import (
     SIGMA,
+    Gaussian,
     Sum,
     Unknowns,
     annihilators,
@@ -21,8 +22,21 @@ x, y = sympy.symbols("x y")
 p = sympy.Symbol("p", positive=True)
 a, b = annihilators(2)
 M = Unknowns().array("M", 2, 2)
+P, Q = sympy.symbols("P Q", commutative=False)
+n = sympy.Symbol("n", integer=True, positive=True)
+U, V = (sympy.MatrixSymbol(name, n, n) for name in "UV")
+W = sympy.MatrixSymbol("W", 2, 3)
+g, h = Gaussian.generic("g", 2), Gaussian.generic("h", 2)
 
 TRUE = {
+    "non-commutative symbols": (P * (x + Q * P) ** -1, (x + P * Q) ** -1 * P),
+    "matrix symbols": (
+        sympy.Trace((sympy.Identity(n) + U * V).I),
+        sympy.Trace((sympy.Identity(n) + V * U).T.I),
+    ),
+    "matrix symbols of given size": (sympy.Trace(W * W.T), sympy.Trace(W.T * W)),
+    "array and SymPy matrix": (annihilators(1)[0].matrix(), sympy.Matrix([[0, 1], [0, 0]])),
+    "Gaussian": (g @ g.inverse(), 1),
     "push-through": (A / (1 + B * A), (1 + A * B) ** -1 * A),
     "Hua": (A - (A**-1 + (B**-1 - A) ** -1) ** -1, A * B * A),
     "resolvent": (1 / (x - A) - 1 / (y - A), (y - x) / (x - A) / (y - A)),
@@ -33,6 +47,7 @@ TRUE = {
     "trace with sigma": ((A * SIGMA * B).trace(), (SIGMA * B * A).trace()),
     "traceless": ((L**3).trace() + (L / (1 - L * L)).trace(), 0),
     "trace of inverses": ((1 / (1 + A * B)).trace(), (1 - B * A / (1 + B * A)).trace()),
+    "trace linear in one matrix": ((C * A / (1 + B * A)).trace(), (A * C / (1 + A * B)).trace()),
     "variation": ((A**-1).trace().varied({A: B}), -(B / A**2).trace()),
     "derivative": ((1 / (1 + x * A)).diff(x), -A / (1 + x * A) ** 2),
     "adjoint": ((x * A * B.trace()).adjoint(), x.conjugate() * A.adjoint() * B.adjoint().trace()),
@@ -42,12 +57,16 @@ TRUE = {
     "Cayley-Hamilton": (M.trace() * M - M @ M, M[0, 0] * M[1, 1] - M[0, 1] * M[1, 0]),
 }
 FALSE = {
+    "non-commutative symbols": (P * Q, Q * P),
+    "matrix symbols": (U * V, V * U),
+    "matrix symbols of given size": (W * W.T, 2),
+    "Gaussian": (g @ h, h @ g),
     "order": (A / (1 + B * A), A / (1 + A * B)),
     "trace": ((A * B * C).trace(), (B * A * C).trace()),
     "trace of inverses": ((C / (1 + A * B)).trace(), (C / (1 + B * A)).trace()),
     "trace with sigma": ((A * SIGMA * B).trace(), (SIGMA * A * B).trace()),
     "sigma": (SIGMA * A, A * SIGMA),
-    "true for 2 × 2 only": ((A * B - B * A) ** 2 * C, C * (A * B - B * A) ** 2),
+    "true for 2 × 2 only": (A.trace() * (A * B - B * A), A * A * B - B * A * A),
     "complex": (A.T, A.adjoint()),
     "fermions": (x * a * b, x * b * a),
     "branch": (sympy.sqrt(x**2), x),
@@ -102,3 +121,9 @@ def test_formulas_hold_for_every_index():
 def test_bad_input_is_named(sides):
     with pytest.raises(InputError):
         prove(*sides)
+
+
+def test_the_size_of_a_matrix_symbol_is_respected():
+    m = sympy.Symbol("m", integer=True, positive=True)
+    assert prove(sympy.Trace(sympy.Identity(n)), n).status != "refuted"
+    assert prove(sympy.Trace(sympy.Identity(n)), sympy.Trace(sympy.Identity(m))).status != "proved"

@@ -41,13 +41,13 @@ def _cumulant_claims(
 @check("2.39", "2.40")
 def unrestricted(context: Context) -> Iterator[Finding]:
     """The relations hold for the exact characteristic function."""
-    H, N = (sympy.diag(*sympy.symbols(f"{name}:2", real=True)) for name in "hn")
+    H, N = (sympy.diag(*sympy.symbols(f"{name}:3", real=True)) for name in "hn")
     yield from _cumulant_claims(
         lambda source, beta, K: sympy.log((source * exp.compute(-beta * K)).trace()),
         H,
         N,
         sympy.symbols("beta mu x", positive=True),
-        scope="dimension 2, no restriction of the trial space",
+        scope="dimension 3, no restriction of the trial space",
     )
 
 

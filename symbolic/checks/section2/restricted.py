@@ -4,7 +4,7 @@ In the Gaussian space the equations for 𝒟 and 𝒜 are coupled. A linear subs
 Â, so it tells apart terms that are equal in the Gaussian space.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +15,7 @@ import sympy
 
 from fockcheck.symbolic.checks.section2.notation import ACTION, DUAL, SOURCE, STATE, STATIONARY, Trial, half
 from fockcheck.symbolic.engine import Context, Finding, Term, check, equal, symbol
-from fockcheck.symbolic.engine.calculus import DIFFERENCES, Variable, slope
+from fockcheck.symbolic.engine.calculus import DIFFERENCES, Variable, slope, under_logarithm
 from fockcheck.symbolic.engine.claims import Claim
 from fockcheck.symbolic.engine.formula import Operand
 from fockcheck.symbolic.engine.functions import Tr, exp, log
@@ -28,9 +28,16 @@ BETA, XI = 0.8, 0.4
 u = Variable("u", [0.2, 0.7])
 
 
-def close(equation: str, left: Operand, right: Operand) -> Claim:
+def close(equation: str, left: Operand, right: Operand, equivalent: Mapping[str, str] | None = None) -> Claim:
     """An equality at a stationary point, to the accuracy of numerical derivatives."""
-    return equal(equation, left, right, tolerance=DIFFERENCES, label="at a stationary point")
+    return equal(
+        equation,
+        left,
+        right,
+        tolerance=DIFFERENCES,
+        label="at a stationary point",
+        equivalent=equivalent or {},
+    )
 
 
 @dataclass(frozen=True)
@@ -147,8 +154,10 @@ def _mean_claims(problem: Problem) -> Iterator[Finding]:
     energy = -slope(
         lambda x: np.log(problem.solver(scipy.linalg.expm(-x * problem.K), BETA, problem.K).value), 0
     )
-    for side in (-beta.derivative(phi), -beta.derivative(log(Tr(D))), Tr(K * D) / Tr(D)):
-        yield close("2.26", side, symbol(r"\langle\hat K\rangle", energy))
+    mean = symbol(r"\langle\hat K\rangle", energy)
+    yield close("2.26", -beta.derivative(phi), mean)
+    yield close("2.26", -beta.derivative(log(Tr(D))), mean, under_logarithm(r"\mathrm{Tr}"))
+    yield close("2.26", Tr(K * D) / Tr(D), mean)
 
 
 @check("2.21", "2.22", "2.23", "2.26")
@@ -184,13 +193,15 @@ def thermodynamics(context: Context) -> Iterator[Finding]:
 
     omega = Variable(r"\omega", [0.0])
     D, J = _final_state(problem, omega, "omega"), symbol(r"\hat J", problem.J)
-    yield close("2.31", 1 / b * omega.derivative(log(Tr(D))), Tr(J * D) / Tr(D))
+    yield close(
+        "2.31", 1 / b * omega.derivative(log(Tr(D))), Tr(J * D) / Tr(D), under_logarithm(r"\mathrm{Tr}")
+    )
 
 
 @check("2.28", "2.29")
 def entropy_of_any_potential(context: Context) -> Iterator[Finding]:
     """The thermodynamic relations follow from 2.26 and 2.27 for any function φ(0) of β."""
-    b, t, potential = *sympy.symbols("beta T", positive=True), sympy.Function("phi")
+    (b, t), potential = sympy.symbols("beta T", positive=True), sympy.Function("phi")
     beta, T, scope = Variable(r"\beta", [b]), Variable("T", [t]), "any φ(0)"
     phi, E = beta.function(r"\varphi(0)", potential), symbol("E", -potential(b).diff(b))
     entropy = beta.term * (E - symbol(r"F_{\mathrm G}", -potential(b) / b))

@@ -135,7 +135,7 @@ def _line(slope: Any) -> Callable[[Any], Any]:
 
 @check("2.35", "2.36", "2.37")
 def conserved_observable(context: Context) -> Iterator[Finding]:
-    """A source that commutes with K is a shift of K, and the paths of one problem map on those of the other."""
+    """A source that commutes with K is a shift of K, and the paths of the two problems correspond."""
     for basis in _bases(context):
         k, q, scope = basis.diagonal("k"), basis.diagonal("q"), basis.scope
         K, Q = symbol(r"\hat K", k), symbol(r"\hat Q", q)
@@ -229,7 +229,8 @@ def exponential_path(context: Context) -> Iterator[Finding]:
         yield equal("2.49", D, exp(-M * u.term / beta), scope=scope)
 
         trial = replace(trial, generator=basis.generic("k"))
-        evolved = exp(M * u.term / beta) * trial.symbols[2] * exp(-M * u.term / beta)
+        fraction = u.term * beta**-1
+        evolved = exp(M * fraction) * trial.symbols[2] * exp(-M * fraction)
         reduced = Tr(source * exp(-M) * (1 + M - u.integral(evolved, _beta)))
         for name, functional in zip(("2.47", "2.48"), _single_path_functionals(trial), strict=True):
             yield equal("2.50", symbol(rf"\text{{({name})}}", functional.value()), reduced, scope=scope)

@@ -24,7 +24,7 @@ from fockcheck.symbolic.checks.section3.notation import (
     tagged,
 )
 from fockcheck.symbolic.engine import Context, Finding, Term, check, equal, number, symbol
-from fockcheck.symbolic.engine.calculus import DIFFERENCES
+from fockcheck.symbolic.engine.calculus import DIFFERENCES, under_logarithm
 from fockcheck.symbolic.engine.functions import commutator, log, tr
 from fockcheck.symbolic.fock import fock_space
 from fockcheck.symbolic.gaussian import Gaussian
@@ -111,10 +111,7 @@ def functional(context: Context) -> Iterator[Finding]:
     )
     ZA = tagged("Z", "A", (trial.source @ trial.state(BETA)).trace())
     bracket = u.derivative(log(tau_d)) + half * tr(Td**-1 * Rda * u.derivative(Td)) + half * (E(Rda) + E(Rad))
-    constant = {
-        "factor 2 on \\tau": "it adds a constant to ln τ",
-        "sign of \\tau": "it adds a constant to ln τ",
-    }
+    constant = under_logarithm(r"\tau")
     yield equal(
         "3.32", action, ZA - u.integral(Z * bracket, BETA), tolerance=DIFFERENCES, equivalent=constant
     )
@@ -133,7 +130,7 @@ def form_and_boundary_conditions(context: Context) -> Iterator[Finding]:
     yield from paths.exponential_form("3.17", "a")
     for latex in ("l", L):
         yield close(
-            "3.18", paths.at(latex, "d", BETA) - u.integral(u.derivative(*paths.along(latex, "d")), BETA), 0
+            "3.18", paths.at(latex, "d", BETA) - u.integral(u.derivative(paths.along(latex, "d")[0]), BETA), 0
         )
     yield close("3.44", paths.at(r"\tau", "a", BETA), tagged(r"\tau", "A", paths.source.tau))
     for equation in ("3.44", "3.45"):
@@ -159,7 +156,7 @@ def differential_equations(context: Context) -> Iterator[Finding]:
     each = dict.fromkeys(
         ("sign of E", "factor 2 on E", "drop E"), "each energy is conserved by itself, by 3.52"
     )
-    yield replace(close("3.48", rate(E(Rad) + E(Rda)), 0), equivalent=each)
+    yield close("3.48", rate(E(Rad) + E(Rda)), 0, each)
     yield close("3.52", rate(Rad), half * commutator(H(Rad), Rad))
     yield close("3.52", rate(Rda), -half * commutator(H(Rda), Rda))
 

@@ -41,8 +41,7 @@ def integrands(context: Context) -> Iterator[Finding]:
         "3.32",
         symbol(r"\text{(2.4)}", integrand),
         Z * (scale + motion + mean),
-        scope=scope,
-        label="the integrand",
+        scope=f"{scope}, the integrand",
     )
     yield equal("3.36", _rate("l^{[d]}", integrand / ad.trace - scale.value()), motion + mean, scope=scope)
 
@@ -53,8 +52,7 @@ def integrands(context: Context) -> Iterator[Finding]:
         "3.35",
         symbol(r"\text{(2.7)}", integrand),
         Z * (scale + motion - mean),
-        scope=scope,
-        label="the integrand",
+        scope=f"{scope}, the integrand",
     )
     yield equal("3.42", _rate("l^{[a]}", integrand / ad.trace - scale.value()), motion - mean, scope=scope)
 

@@ -44,6 +44,7 @@ from fockcheck.symbolic.gaussian import Gaussian
 from fockcheck.symbolic.inputs import Draw, Unknowns
 
 TAU = r"\tau"
+_SIMILAR = {"swap": "the two products of a pair of matrices have the same eigenvalues"}
 
 
 def observable(draw: Draw, name: str, modes: int) -> Any:
@@ -121,7 +122,7 @@ def composition(context: Context) -> Iterator[Finding]:
 
 @check("3.23", "3.24")
 def lie_algebra(context: Context) -> Iterator[Finding]:
-    """Exponents commute as their matrices do, with no constant; Baker-Campbell-Hausdorff then gives the law."""
+    """Exponents commute as their matrices do, with no constant, which is the law of the group near 1."""
     for modes in (2, 3, 4) if context.thorough else (2, 3):
         La, Ld = (tagged(L, tag, Unknowns().generator(tag, modes)) for tag in "ad")
         bracket = commutator(half * quadratic(La), half * quadratic(Ld))
@@ -165,21 +166,28 @@ def trace_of_a_product(context: Context) -> Iterator[Finding]:
     determinant = det(1 + tagged(T, "a", a.matrix) * tagged(T, "d", d.matrix))
     square = (tagged(TAU, "a", a.tau) * tagged(TAU, "d", d.tau)) ** 2 * determinant
     yield equal(
-        "3.25", symbol("Z", (a.operator @ d.operator).trace()) ** 2, square, scope="n = 2", label="its square"
+        "3.25",
+        symbol("Z", (a.operator @ d.operator).trace()) ** 2,
+        square,
+        scope="n = 2",
+        label="its square",
+        equivalent=_SIMILAR,
     )
 
     (la, La, a), (ld, Ld, d) = (random_gaussian(small(context), 3) for _ in range(2))
     A, D = symbol(r"\hat{\mathcal A}", a.operator), symbol(r"\hat{\mathcal D}", d.operator)
     exponentials = exp(-tagged(L, "a", La)) * exp(-tagged(L, "d", Ld))
     printed = exp(-(tagged("l", "a", la) + tagged("l", "d", ld))) * root_of_determinant(exponentials)
-    yield equal("3.25", Tr(A * D), printed, label="near the unit operator")
-    yield equal("3.25", Tr(D * A), _norm(a, d), label="near the unit operator")
+    yield equal("3.25", Tr(A * D), printed, label="near the unit operator", equivalent=_SIMILAR)
+    yield equal("3.25", Tr(D * A), _norm(a, d), label="near the unit operator", equivalent=_SIMILAR)
 
     # Two turns of one mode by 0.6π add up to more than π, where the principal logarithm jumps.
     angles = np.array([0.6j * np.pi, 0.3, -0.5])
     turn = Gaussian.from_exponent(np.diag([*angles, *-angles]))
     for equation, tag in (("3.25", "a"), ("3.34", "A")):
-        within = equal(equation, symbol("Z", (a.operator @ d.operator).trace()), _norm(a, d, tag))
+        within = equal(
+            equation, symbol("Z", (a.operator @ d.operator).trace()), _norm(a, d, tag), equivalent=_SIMILAR
+        )
         for value, route in (
             ((turn.operator @ turn.operator).trace(), "trace of the product in Fock space"),
             (np.prod(2 * np.cosh(angles)), "closed form for independent modes"),

@@ -40,9 +40,10 @@ from fockcheck.symbolic.hamiltonian import blocks
 from fockcheck.symbolic.inputs import Samples, Unknowns
 
 BRANCH = (
-    "The root, or the logarithm, must be continued from the unit operator, since T fixes the operator only up to "
-    "a sign. The principal value is right for Hermitian operators, and may have the wrong sign otherwise."
+    "The root, or the logarithm, must be continued from the unit operator: T fixes the operator only up to a "
+    "sign. The principal value is right for Hermitian operators, and may have the wrong sign otherwise."
 )
+_PAIRED = {f"sign of -{L}": "by 3.5, L and −L have the same eigenvalues"}
 DENSITY_BLOCKS = r"\rho", r"\kappa_-", r"\kappa_+"
 
 
@@ -109,7 +110,13 @@ def trace(context: Context) -> Iterator[Finding]:
         yield equal("3.7", zeta**2, tau**2 * det(1 + matrix), scope=f"n = {modes}", label="its square")
     constant, generator, state = random_gaussian(small(context), 3)
     for printed in _printed_traces(constant, generator):
-        yield equal("3.7", Tr(symbol(OPERATOR, state.operator)), printed, label="near the unit operator")
+        yield equal(
+            "3.7",
+            Tr(symbol(OPERATOR, state.operator)),
+            printed,
+            label="near the unit operator",
+            equivalent=_PAIRED,
+        )
 
     # A turn by 2π of one mode changes the sign of the operator and leaves T as it is.
     turned = generator + np.diag([2j * np.pi, 0, 0, -2j * np.pi, 0, 0])

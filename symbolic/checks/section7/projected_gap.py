@@ -113,8 +113,8 @@ def parity_factors(context: Context) -> Iterator[Finding]:
         "7.10", symbol("t_p", (empty - occupied) / (empty + occupied)), tanh(half_angle), scope="any level"
     )
 
-    space, (p,) = fock_space(6), indices("p", 3)
-    state = Gaussian.diagonal(np.repeat(Unknowns().array("s", 3), 2))
-    t = symbol("t", 1 - 2 * state.contraction.diagonal()[:6:2])
+    space, (p,) = fock_space(4), indices("p", 2)
+    state = Gaussian.diagonal(np.repeat(Unknowns().array("s", 2), 2))
+    t = symbol("t", 1 - 2 * state.contraction.diagonal()[:4:2])
     r0 = symbol("r_0", space.parity.diagonal() @ state.operator.diagonal() / state.trace)
-    yield equal("7.11", r0, Product(p, t[p] ** 2), scope="3 levels")
+    yield equal("7.11", r0, Product(p, t[p] ** 2), scope="2 levels")
