@@ -1,0 +1,159 @@
+"""Solutions with a broken symmetry (5.2-5.3), each followed down from infinite temperature."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fockcheck.models.arrays import Array
+from fockcheck.models.progress import track
+from fockcheck.numeric.nambu import quadratic_form
+from fockcheck.numeric.projection.channels import Channel, attractive_channels
+from fockcheck.numeric.projection.continuation import Trail
+from fockcheck.numeric.projection.overlap import Overlap
+from fockcheck.numeric.projection.path import Path
+from fockcheck.numeric.projection.path_solution import PathSolution
+from fockcheck.numeric.projection.problem import Problem
+from fockcheck.numeric.projection.projector import Projector
+from fockcheck.numeric.projection.sandwich import commute, generic, keeps
+from fockcheck.numeric.projection.thermal import Thermal
+from fockcheck.numeric.projection.trial_space import TrialSpace
+from fockcheck.numeric.projection.tuning import centred
+
+# β times the energy scale where a branch is begun, and the longest step in ln β.
+_FIRST, _STRIDE = 0.5, 0.55
+
+
+class Seed(NamedTuple):
+    """How a branch leaves infinite temperature: its exponent starts as √u `matrix`.
+
+    The trial operators commute with the one-body matrices `kept`, and `projector` is exact among such operators.
+    """
+
+    name: str
+    matrix: Array
+    attraction: float
+    projector: Projector
+    kept: Sequence[Array]
+
+
+def seed_families(problem: Problem, keep: Sequence[str], rng: np.random.Generator) -> list[list[Seed]]:
+    """The seeds, the most attractive first. With J there are two families: spherical and paired, and axial."""
+    axes = next((factor.axes for factor in problem.projector.factors if factor.axes is not None), None)
+    kinds = [False] + [True] * ("N" not in keep)
+    if axes is None:
+        return [_seeds(problem, problem.projector, (), kinds, rng)]
+    spherical = _seeds(problem, problem.spherical_projector, axes, kinds, rng) if problem.axes else []
+    axial = [] if "J" in keep else _seeds(problem, problem.projector, axes[2:], [False], rng)
+    return [spherical, axial]
+
+
+def _seeds(
+    problem: Problem,
+    projector: Projector,
+    kept: Sequence[Array],
+    kinds: Sequence[bool],
+    rng: np.random.Generator,
+) -> list[Seed]:
+    n, tensor = problem.model.modes, problem.model.two_body_tensor()
+    levels = _reference(problem, problem.mu, 1 / problem.scale)[:n, :n]
+    charges = [factor.charge for factor in projector.factors if factor.charge is not None]
+    channels = [
+        channel
+        for pairing in kinds
+        for channel in attractive_channels(
+            tensor, levels, pairing=pairing, kept=kept, charges=charges, rng=rng
+        )
+        if not keeps(projector, channel.matrix)
+    ]
+    # Among channels that are about as attractive, pairing comes first, and then the given order.
+    top = max((channel.attraction for channel in channels), default=1.0)
+    channels.sort(key=lambda channel: (-round(channel.attraction / top, 1), not channel.pairing))
+    seeds = []
+    for channel in channels:
+        joined = [channel, *_companions(channel, channels, charges)]
+        # Newton's method finds the amplitude from above, and might find zero from below.
+        matrix = np.sum([math.sqrt(0.75 * item.attraction) * item.matrix for item in joined], axis=0)
+        name = "paired" if channel.pairing else "deformed" if kept else "mixed"
+        seeds.append(Seed(name, matrix, channel.attraction, projector, kept))
+    return seeds
+
+
+def _companions(leader: Channel, channels: Sequence[Channel], charges: Sequence[Array]) -> list[Channel]:
+    """The best channel in each species that the leader leaves alone. Projection removes their cross terms."""
+    free = [quadratic_form(charge) for charge in charges]
+    taken = [charge for charge in free if not commute(charge, leader.matrix)]
+    found = []
+    for channel in channels if taken else ():
+        moved = [charge for charge in free if not commute(charge, channel.matrix)]
+        if moved and not any(item is other for item in moved for other in taken):
+            found.append(channel)
+            taken += moved
+    return found
+
+
+def _reference(problem: Problem, mu: Array, beta: float) -> Array:
+    """βH{R} at infinite temperature, in the gauge that gives the ensemble's numbers on average."""
+    exponent = beta * problem.fields(mu).hamiltonian(problem.uniform)
+    if problem.ensemble.mu is not None:
+        return exponent
+    numbers = [
+        (quadratic_form(np.diag(mask + 0.0)), value - mask.sum() / 2)
+        for _, mask, value in problem.ensemble.constraints(problem.model)
+    ]
+    return centred(exponent, numbers)
+
+
+def space_of(problem: Problem, seed: Seed) -> TrialSpace:
+    """The trial space of a branch."""
+    extra = [problem.uniform - np.eye(len(seed.matrix)) / 2, *problem.numbers]
+    return TrialSpace.around(problem.hamiltonian, seed.projector, [seed.matrix, *extra])
+
+
+def followed(
+    problem: Problem, seed: Seed, space: TrialSpace, temperatures: Sequence[float]
+) -> dict[float, PathSolution | str]:
+    """The branch's solution at each temperature, or why there is none."""
+    first = min(_FIRST / max(problem.scale, seed.attraction), 1 / max(temperatures))
+    coefficients = np.zeros((1 if _is_mirrored(space) else 2, 3, len(space.basis)))
+    coefficients[:, 0] = space.coordinates(seed.matrix) * space.hidden * math.sqrt(first)
+
+    def template(position: float, mu: Array) -> Path:
+        beta = math.exp(position)
+        reference = centred(beta * problem.fields(mu).hamiltonian(problem.uniform), space.charges)
+        return Path(problem.fields(mu), space, beta, reference, coefficients, additive=True)
+
+    mu = problem.mu
+    if problem.targets is not None:
+        change = first * problem.fields(mu).hamiltonian(problem.uniform) - _reference(problem, mu, first)
+        mu = (
+            np.array(
+                [np.vdot(number, change).real / np.vdot(number, number).real for number in problem.numbers]
+            )
+            / first
+        )
+    trail = Trail(problem, template, _STRIDE, lambda position: (math.exp(position) * seed.attraction) ** 1.5)
+    if not trail.begin(math.log(first), template(math.log(first), mu), mu):
+        return dict.fromkeys(temperatures, f"no {seed.name} solution was found at high temperature")
+    outcomes: dict[float, PathSolution | str] = {}
+    for temperature in track(sorted(set(temperatures), reverse=True), f"{seed.name} branch"):
+        stage = trail.advance(-math.log(temperature))
+        if stage is None or not np.isfinite(stage.defect):
+            lost = f"the {seed.name} branch was lost below T = {math.exp(-trail.position):.3g}"
+            return dict.fromkeys(temperatures, lost) | outcomes
+        outcomes[temperature] = PathSolution(problem, stage, seed.name, seed.kept)
+    return outcomes
+
+
+def _is_mirrored(space: TrialSpace) -> bool:
+    """Whether P̂ is Hermitian, so that the two trial operators obey the same equation."""
+    first, second = (
+        Thermal(generic(basis) / len(basis) ** 0.5).contraction
+        for basis in (space.basis, space.basis[::-1] * 0.7)
+    )
+    try:
+        one, other = (Overlap(space.sandwich, *pair).log_trace for pair in ((first, second), (second, first)))
+    except np.linalg.LinAlgError:
+        return False
+    return abs(one - other) < 1e-8
