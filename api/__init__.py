@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from fockcheck.reports.solving import solve as solve
     from fockcheck.reports.sweeps.run import open_sweep as open_sweep
     from fockcheck.reports.sweeps.run import sweep as sweep
+    from fockcheck.reports.tables.check import check as check
 
 _HOMES = {
     "ConvergenceError": "models.errors",
@@ -43,6 +44,7 @@ _HOMES = {
     "PairingModel": "models.pairing",
     "Result": "models.result",
     "audit": "reports.audit.run",
+    "check": "reports.tables.check",
     "compare": "reports.comparison",
     "load": "models.loading",
     "open_sweep": "reports.sweeps.run",

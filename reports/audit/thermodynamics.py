@@ -8,7 +8,10 @@ import numpy as np
 
 from fockcheck.models.ensemble import Ensemble, PerSpecies
 from fockcheck.models.result import Result
-from fockcheck.symbolic.engine import Finding, Function, Term, Tolerance, equal, symbol
+from fockcheck.reports.text import HEADINGS
+from fockcheck.symbolic.engine import Function, Term, Tolerance, equal, symbol
+from fockcheck.symbolic.engine.claims import Claim
+from fockcheck.symbolic.engine.judge import judge
 
 Solve = Callable[[Ensemble, Sequence[float]], list[Result]]
 
@@ -53,7 +56,14 @@ class Identities:
     step: float = STEP
     tolerance: float = TOLERANCE
 
-    def __iter__(self) -> Iterator[Finding]:
+    def __iter__(self) -> Iterator[Claim]:
+        # Next to a transition the step may be too long. A shorter one mends that, and never a wrong value.
+        claims = list(self._claims())
+        if not all(judge(claim).holds for claim in claims):
+            claims = list(replace(self, step=self.step / 8)._claims())
+        return iter(claims)
+
+    def _claims(self) -> Iterator[Claim]:
         asked, mu, T = self.result.ensemble, self.result.mu, self.result.temperature
         nearby = [T * (1 - self.step), T * (1 + self.step)]
         fixed = asked if mu is None else Ensemble(mu=mu, parity=asked.parity, project=asked.project)
@@ -72,39 +82,41 @@ class Identities:
                 energy = _fields(along_t if fixed == asked else self.solve(asked, nearby), "energy")
                 slope = _slope(energy[0], "T", nearby) if energy else None
             if slope is not None:
-                yield from self._holds("specific heat", slope, heat[0])
+                yield from self._holds("d⟨H⟩/dT = C_V", slope, heat[0])
 
-    def _holds(self, label: str, left: Term, right: Term, floor: float = 1.0) -> Iterator[Finding]:
+    def _holds(self, label: str, left: Term, right: Term, floor: float = 1.0) -> Iterator[Claim]:
         reason = f"central differences with a step of {self.step:g} T"
         tolerance = Tolerance(self.tolerance, reason, max(abs(right.value()), floor))
         if visible(right.value(), tolerance) or visible(left.value(), tolerance):
             label = f"{label} ({left.value():.8g} against {right.value():.8g})"
             yield equal(None, left, right, label=label, tolerance=tolerance)
 
-    def _in_temperature(self, here: Result, ends: Sequence[Result], nearby: list[float]) -> Iterator[Finding]:
+    def _in_temperature(self, here: Result, ends: Sequence[Result], nearby: list[float]) -> Iterator[Claim]:
         T = here.temperature
         beta, logarithms, entropy = symbol(r"\beta", 1 / T), _fields(ends, "ln_z"), _fields(here, "entropy")
         if (K := _grand_energy(here)) is not None:
             if logarithms:
                 slope = _slope(logarithms[0], r"\beta", [1 / t for t in nearby])
-                yield from self._holds("2.26", -slope, K, T)
+                yield from self._holds("2.26: −∂ln Z/∂β = ⟨H − μN⟩", -slope, K, T)
             if entropy and (ln_z := _fields(here, "ln_z")):
-                yield from self._holds("2.27–2.28", ln_z[0] + beta * K, entropy[0])
+                yield from self._holds("2.27–2.28: ln Z + β⟨H − μN⟩ = S", ln_z[0] + beta * K, entropy[0])
         if logarithms and entropy:
             potential = symbol(r"F_\mathrm{G}", -np.array(nearby) * logarithms[0].value())
-            yield from self._holds("2.29", -_slope(potential, "T", nearby), entropy[0])
+            yield from self._holds("2.29: ∂(T ln Z)/∂T = S", -_slope(potential, "T", nearby), entropy[0])
         energies = [_grand_energy(end) for end in ends]
         if not logarithms and None not in energies and (entropies := _fields(ends, "entropy")):
             K = symbol(r"\langle K\rangle", np.array([energy.value() for energy in energies if energy]))
             heat = symbol("T", T) * _slope(entropies[0], "T", nearby)
-            yield from self._holds("first law", _slope(K, "T", nearby), heat)
+            yield from self._holds("first law: d⟨H − μN⟩ = T dS", _slope(K, "T", nearby), heat)
 
-    def _in_mu(self, here: Result, ends: Sequence[Result], shifts: list[float]) -> Iterator[Finding]:
+    def _in_mu(self, here: Result, ends: Sequence[Result], shifts: list[float]) -> Iterator[Claim]:
         beta = symbol(r"\beta", 1 / here.temperature)
         for integral, derivative in (("ln_z", "particles"), ("particles", "particle_variance")):
             if (above := _fields(ends, integral)) and (below := _fields(here, derivative)):
                 yield from self._holds(
-                    f"2.40 for {derivative}", _slope(above[0], r"\mu", shifts) / beta, below[0]
+                    f"2.40: T ∂{HEADINGS[integral]}/∂μ = {HEADINGS[derivative]}",
+                    _slope(above[0], r"\mu", shifts) / beta,
+                    below[0],
                 )
 
 

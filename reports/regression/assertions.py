@@ -14,7 +14,6 @@ from fockcheck.reports.audit.thermodynamics import Identities
 from fockcheck.reports.methods import run
 from fockcheck.reports.regression.cases import Case
 from fockcheck.reports.regression.values import FIELDS, Allowance, drifts, flattened
-from fockcheck.symbolic.engine.claims import Claim
 from fockcheck.symbolic.engine.judge import judge
 
 Solver = Callable[[Case], object]
@@ -111,7 +110,7 @@ def assert_consistent(solver: Solver, case: Case, *, step: float = 1e-3, relativ
 
     given = _answer(solver, case)
     claims = Identities(solve, solve(case.ensemble, [case.temperature])[0], step, relative)
-    broken = [f"{c.label}: {c.latex()}" for c in claims if isinstance(c, Claim) and not judge(c).holds]
+    broken = [claim.label for claim in claims if not judge(claim).holds]
     if {"energy", "entropy", "free_energy"} <= set(given):
         context = {"temperature": case.temperature}
         expected = {"free_energy": given["energy"] - case.temperature * given["entropy"]} | context

@@ -11,6 +11,7 @@ from fockcheck.models.errors import ConvergenceError, InputError
 from fockcheck.models.loading import load
 from fockcheck.models.pairing import BUILT_IN
 from fockcheck.models.progress import track
+from fockcheck.models.readers.table import read_table
 from fockcheck.models.result import SCALARS, Result
 from fockcheck.reports.audit.invariants import converged
 from fockcheck.reports.methods import run
@@ -24,6 +25,7 @@ from fockcheck.reports.regression.baseline_file import (
 )
 from fockcheck.reports.regression.values import Allowance, Drift, drifts, flattened
 from fockcheck.reports.solving import pose
+from fockcheck.reports.text import HEADINGS
 
 Points = Mapping[str, Mapping[str, float]]
 
@@ -34,6 +36,28 @@ def result_values(result: Result) -> dict[str, float]:
     names = ["temperature", "mu", *SCALARS, *observed, "characteristic", "errors"]
     record = converged(result).to_dict(names)
     return flattened({name: record[name] for name in names})
+
+
+def table_points(path: Path) -> Points:
+    """The rows of a user's table, each under its temperature, and its μ or N if T alone repeats."""
+    table = read_table(path)
+    for names in (("temperature", "beta"), ("temperature", "beta", "mu", "particles"), ()):
+        keys = [(name, table.columns[name].values.tolist()) for name in names if name in table.columns]
+        rows = range(len(table.lines))
+        labels = [
+            ", ".join(f"{HEADINGS.get(n, n)} = {v[row]!r}" for n, v in keys) or f"row {row + 1}"
+            for row in rows
+        ]
+        if len(set(labels)) == len(labels):
+            break
+    return {
+        label: {
+            name: float(column.values[row])
+            for name, column in table.columns.items()
+            if math.isfinite(column.values[row]) or row in table.broken
+        }
+        for row, label in enumerate(labels)
+    }
 
 
 def _answers(model: object, method: str, temperatures: Sequence[float], options: Mapping[str, Any]) -> Points:

@@ -1,6 +1,5 @@
 """The parameters of a sweep, and the model and ensemble at each combination of their values."""
 
-import dataclasses
 import itertools
 import math
 from collections.abc import Mapping
@@ -13,11 +12,11 @@ from numpy.typing import ArrayLike
 from fockcheck.models.arrays import finite_array
 from fockcheck.models.ensemble import Ensemble
 from fockcheck.models.errors import InputError
-from fockcheck.models.general import GeneralModel
 from fockcheck.models.hubbard import HubbardModel
 from fockcheck.models.loading import load, model_mapping
 from fockcheck.models.model import Model
 from fockcheck.models.pairing import PairingModel
+from fockcheck.models.scaling import with_coupling
 
 _CONTROLS = ("mu", "mean_particles", "particles")
 _ENSEMBLE_PARAMETERS = (*_CONTROLS, "filling")
@@ -109,15 +108,7 @@ def _varied_model(base: Model, keys: Mapping[str, Any], changes: Mapping[str, fl
     replaced = {size if name == "size" else name: value for name, value in changes.items()}
     factor = replaced.pop("coupling", None)
     model = load({"name": base.name, **keys, **replaced}) if replaced else base
-    if factor is None:
-        return model
-    if isinstance(model, PairingModel):
-        return dataclasses.replace(model, strength=factor * model.strength)
-    if isinstance(model, HubbardModel):
-        return dataclasses.replace(model, interaction=factor * model.interaction)
-    if isinstance(model, GeneralModel):
-        return dataclasses.replace(model, two_body=factor * model.two_body_tensor())
-    raise InputError(f"cannot scale the interaction of a {type(model).__name__}")
+    return model if factor is None else with_coupling(model, factor)
 
 
 def _varied_ensemble(model: Model, given: Mapping[str, Any], chosen: Mapping[str, float]) -> Ensemble:

@@ -37,7 +37,7 @@ def test_values_and_errors_are_labelled_and_stored(tmp_path, in_process):
     model = fockcheck.PairingModel([-0.25, 0.25], 0.9)
     true, bcs = thermal(model, 0.3, 0.1), fockcheck.solve(model, "bcs", temperature=0.3, mu=0.1)
     assert point.energy.values == pytest.approx([true["energy"], bcs.energy])
-    assert point.ln_z_deviation.sel(method="bcs") == pytest.approx(bcs.ln_z - true["ln_z"])
+    assert point.ln_z_deviation.sel(method="bcs").item() == pytest.approx(bcs.ln_z - true["ln_z"])
     xr.testing.assert_identical(xr.load_dataset(tmp_path / "results.nc"), dataset)
     xr.testing.assert_identical(fockcheck.open_sweep(tmp_path), dataset)
     table = pd.read_csv(tmp_path / "results.csv").query(

@@ -1,0 +1,1 @@
+"""`check`: audit a table of numbers from someone else's solver."""

@@ -1,0 +1,259 @@
+import json
+import math
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import fockcheck
+from support import commands
+from support.browser import opened
+from support.brute_force import random_model, thermal
+
+MODEL = fockcheck.PairingModel([-0.9, -0.35, 0.1, 0.65, 1.3], 0.6)
+TEMPERATURES = [0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 0.9]
+COLUMNS = (
+    "ln_z",
+    "energy",
+    "entropy",
+    "free_energy",
+    "particles",
+    "particle_variance",
+    "specific_heat",
+    "gap",
+)
+
+
+def rows_of(model=MODEL, method="bcs", temperatures=TEMPERATURES, **options):
+    results = fockcheck.solve(model, method, temperature=temperatures, **({"mu": 0.2} | options))
+    return [
+        {"T": r.temperature, **{name: getattr(r, name) for name in COLUMNS if getattr(r, name) is not None}}
+        for r in results
+    ]
+
+
+def altered(rows, **changes):
+    return [row | {name: change(row) for name, change in changes.items()} for row in rows]
+
+
+def only(rows, *names):
+    return [{name: row[name] for name in ("T", *names)} for row in rows]
+
+
+@pytest.fixture
+def write(tmp_path):
+    def writing(rows, form="{:.7f}", name="table.dat"):
+        lines = [" ".join(rows[0]), *(" ".join(map(form.format, row.values())) for row in rows)]
+        (tmp_path / name).write_text("\n".join(lines) + "\n")
+        return tmp_path / name
+
+    return writing
+
+
+def statuses(report):
+    return {finding.name.split(" (")[0]: finding.status for finding in report.findings}
+
+
+@pytest.mark.parametrize("form", ["{:.3f}", "{:.7f}", "{:.6g}", "{:.10E}", "{!r}"])
+@pytest.mark.parametrize(
+    ("method", "ensemble"),
+    [("bcs", {"mu": 0.2}), ("projected-bcs", {"mu": None, "mean_particles": 5, "parity": "odd"})],
+)
+def test_a_correct_table_passes(write, form, method, ensemble):
+    rows = rows_of(method=method, temperatures=np.linspace(0.1, 0.9, 10), **ensemble)
+    report = fockcheck.check(write(rows, form), MODEL, method, **ensemble)
+    assert report.passed, report.rows()
+    assert {statuses(report)[law] for law in ("F = E − TS", "S = −∂F/∂T", "the variational bound")} == {
+        "pass"
+    }
+
+
+def test_brute_force_numbers_pass_with_the_ensemble_from_the_table(write):
+    rows = [
+        {"beta": 1 / T, "mu": mu, **thermal(MODEL, T, mu, "even")} for T in (0.3, 0.7) for mu in (0, 0.1, 0.2)
+    ]
+    report = fockcheck.check(write(rows), MODEL, "exact", parity="even")
+    assert report.passed
+    assert statuses(report)["N = T ∂ln Z/∂μ"] == statuses(report)["ΔN² = T ∂N/∂μ"] == "pass"
+
+
+def test_the_tolerance_follows_the_digits(write):
+    rows = altered(
+        only(rows_of(), "energy"), energy=lambda row: row["energy"] + 3e-6 * math.sin(90 * row["T"])
+    )
+    assert fockcheck.check(write(rows, "{:.4f}"), MODEL, "bcs", mu=0.2).passed
+    assert not fockcheck.check(write(rows, "{:.7f}"), MODEL, "bcs", mu=0.2).passed
+    assert fockcheck.check(write(rows, "{:.7f}"), MODEL, "bcs", mu=0.2, tolerance=1e-5).passed
+
+
+def wick(row):
+    """ΔN² of the Gaussian state, from its contractions."""
+    state = fockcheck.solve(MODEL, "bcs", temperature=row["T"], mu=0.2).state
+    density = state.occupations / 2
+    return 2 * np.sum(density * (1 - density) + state.pair_amplitudes**2)
+
+
+def pairing_energy(row):
+    state = fockcheck.solve(MODEL, "bcs", temperature=row["T"], mu=0.2).state
+    return -state.gaps @ state.pair_amplitudes
+
+
+def textbook(T):
+    xi, gap = MODEL.levels - 0.2, 2.0
+    for _ in range(3000):
+        weights = np.tanh(np.hypot(xi, gap) / (2 * T)) / np.hypot(xi, gap)
+        gap *= 0.3 * weights.sum()
+    return {"T": T, "gap": gap, "energy": (1 - xi * weights) @ MODEL.levels - gap**2 / 0.6}
+
+
+def in_unit(rows, factor, *names):
+    return altered(rows, **{name: lambda row, name=name: factor * row[name] for name in names})
+
+
+ODD = {"method": "projected-bcs", "parity": "odd"}
+PLANTED = {
+    "ln 2 in ln Z": ("ln-2", ODD, lambda: altered(rows_of(**ODD), ln_z=lambda r: r["ln_z"] + math.log(2))),
+    "ln 2 in S and F": (
+        "ln-2",
+        ODD,
+        lambda: altered(
+            only(rows_of(**ODD), "entropy", "free_energy"),
+            entropy=lambda r: r["entropy"] + math.log(2),
+            free_energy=lambda r: r["free_energy"] - r["T"] * math.log(2),
+        ),
+    ),
+    "even for odd": ("wrong-parity", ODD, lambda: rows_of(method="projected-bcs", parity="even")),
+    "no projection": ("wrong-parity", ODD, rows_of),
+    "−μN": ("mu-n", {}, lambda: altered(rows_of(), energy=lambda r: r["energy"] - 0.2 * r["particles"])),
+    "2G": ("factor-2", {}, lambda: rows_of(replace(MODEL, strength=1.2))),
+    "G/2": ("factor-2", {}, lambda: only(rows_of(replace(MODEL, strength=0.3)), "energy")),
+    "double": (
+        "double-counting",
+        {},
+        lambda: altered(rows_of(), energy=lambda r: r["energy"] + pairing_energy(r)),
+    ),
+    "G_pp": ("diagonal", {}, lambda: rows_of(replace(MODEL, diagonal=True))),
+    "textbook": ("diagonal", {}, lambda: [textbook(T) for T in TEMPERATURES[:5]]),
+    "constant": (
+        "constant",
+        {},
+        lambda: altered(
+            rows_of(), energy=lambda r: r["energy"] + 3.7, ln_z=lambda r: r["ln_z"] - 3.7 / r["T"]
+        ),
+    ),
+    "Σ ε": (
+        "constant",
+        {},
+        lambda: altered(only(rows_of()[:1], "energy"), energy=lambda r: r["energy"] - 0.8),
+    ),
+    "T for β": (
+        "t-beta-swapped",
+        {},
+        lambda: altered(rows_of(temperatures=[0.1, 0.2, 0.5]), T=lambda r: 1 / r["T"]),
+    ),
+    "kelvin": ("unit", {}, lambda: in_unit(rows_of(), 1 / 8.617333262e-5, "T")),
+    "keV": ("unit", {}, lambda: in_unit(rows_of(), 1000, "T", "energy", "free_energy", "gap")),
+    "T over 0.4": ("unit", {}, lambda: in_unit(rows_of(), 2.5, "T")),
+    "rydberg": ("unit", {}, lambda: in_unit(rows_of(), 2, "energy", "free_energy", "gap")),
+    "Wick": ("wick-variance", {}, lambda: altered(rows_of(), particle_variance=wick)),
+    "normal": ("normal-branch", {}, lambda: rows_of(replace(MODEL, strength=0.0))),
+    "collapse": ("normal-branch", {}, lambda: rows_of()[:2] + rows_of(replace(MODEL, strength=0.0))[2:]),
+}
+
+
+@pytest.mark.parametrize(("cause", "question", "make"), PLANTED.values(), ids=list(PLANTED))
+def test_each_planted_fault_is_named(write, cause, question, make):
+    report = fockcheck.check(write(make()), MODEL, **({"method": "bcs", "mu": 0.2} | question))
+    assert not report.passed
+    assert [found.id for found in report.causes] == [cause]
+
+
+def test_a_saddle_is_named(write):
+    """Restricted HF for the Hubbard dimer has E = −2t + U/2 in its ground state."""
+    dimer = fockcheck.HubbardModel.lattice(2, interaction=4.0)
+    report = fockcheck.check(write([{"T": 0, "E": 0}, {"T": 0.01, "E": 0}]), dimer, "hf", mean_particles=2)
+    # The interaction energy of the true minimum happens to equal the difference, and that is said too.
+    assert [(c.id, c.alternative) for c in report.causes] == [("saddle", False), ("double-counting", True)]
+
+
+def test_a_models_own_constant_is_named(write):
+    model = random_model(3, seed=2, constant=1.25)
+    rows = [{"T": 0.5, "E": thermal(model, 0.5)["energy"] - 1.25}]
+    assert "the Hamiltonian's constant" in fockcheck.check(write(rows), model, "exact", mu=0).explanation()[0]
+
+
+def test_two_faults_are_both_named(write):
+    rows = altered(
+        rows_of(), particle_variance=wick, energy=lambda row: row["energy"] - 0.2 * row["particles"]
+    )
+    assert {c.id for c in fockcheck.check(write(rows), MODEL, "bcs", mu=0.2).causes} == {
+        "mu-n",
+        "wick-variance",
+    }
+
+
+@pytest.mark.parametrize("count", [1, 7])
+def test_no_cause_is_invented(write, count):
+    rows = altered(
+        only(rows_of(), "energy"), energy=lambda row: row["energy"] + 0.01 * math.sin(40 * row["T"])
+    )
+    report = fockcheck.check(write(rows[:count]), MODEL, "bcs", mu=0.2)
+    assert report.explanation() == ["No known cause explains the numbers."]
+
+
+@pytest.mark.parametrize(
+    ("law", "names", "changes"),
+    [
+        (
+            "F = E − TS",
+            ("energy", "entropy", "free_energy"),
+            {"free_energy": lambda r: r["free_energy"] + 1e-4},
+        ),
+        ("S = −∂F/∂T", ("entropy", "free_energy"), {"entropy": lambda r: 2 * r["entropy"]}),
+        ("C_V = dE/dT", ("energy", "specific_heat"), {"specific_heat": lambda r: 2 * r["specific_heat"]}),
+        ("the variational bound", ("free_energy",), {"free_energy": lambda r: r["free_energy"] - 2}),
+    ],
+)
+def test_each_law_can_fail(write, law, names, changes):
+    rows = only(rows_of(temperatures=np.arange(10, 90, 4) / 100, mu=None, mean_particles=5), *names)
+    for table, status in ((rows, "pass"), (altered(rows, **changes), "fail")):
+        assert statuses(fockcheck.check(write(table), MODEL, "bcs", mean_particles=5))[law] == status
+
+
+def test_the_command_and_its_files(write, tmp_path):
+    rows = only(rows_of("nucleus", temperatures=[0.2, 0.3, 0.4]), "energy", "entropy")
+    rows[1]["energy"] = math.nan
+    table = write([row | {"<b>x\x1b[0m": 1} for row in rows], name="<i>t.dat")
+    finished = commands.fockcheck(
+        "check --model nucleus --method bcs --mu 0.2 --output", tmp_path / "out", table
+    )
+    assert finished.status == 1
+    assert "line 3: energy is 'nan'" in finished.out
+    assert "exact is out of reach" in finished.out
+    assert "\x1b" not in finished.out + finished.err
+    record = json.loads((tmp_path / "out/check.json").read_text())
+    assert [row["status"] for row in record["rows"]] == ["pass", "fail", "pass"]
+    assert commands.fockcheck("check --model nucleus --method bcs --mu 0.2 --json", table).json() == record
+    assert ElementTree.parse(tmp_path / "out/junit.xml").getroot().get("failures") == "1"
+    with opened(tmp_path / "out/index.html") as page:
+        assert page.inner_text("h1").startswith("<i>t.dat against bcs")
+        assert page.inner_text("#verdict strong") == "Check FAILED: 1 of 3 rows"
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "cause"),
+    [
+        ("T E\n0.1 2\n", "", "no column mu or N"),
+        ("E S\n0.1 2\n", "--mu 0", "give the temperature"),
+        ("T x\n0.1 2\n", "--mu 0", "no column of results"),
+        ("T E\n-0.1 2\n", "--mu 0", "line 2: temperature cannot be -0.1"),
+        ("T N E\n0.1 99 2\n", "", "line 2: mean_particles must lie"),
+        ("T lnZ\n0 2\n", "--mu 0", "none of the results"),
+    ],
+)
+def test_a_table_that_cannot_be_checked_does_not_pass(tmp_path, content, flags, cause):
+    (tmp_path / "t").write_text(content)
+    finished = commands.fockcheck(f"check --model nucleus --method bcs {flags}", tmp_path / "t")
+    assert finished.status == 2
+    assert cause in finished.err
