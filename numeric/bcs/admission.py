@@ -9,6 +9,9 @@ from fockcheck.models.model import Model
 from fockcheck.models.pairing import PairingModel
 from fockcheck.numeric.bcs.krylov import LARGEST_DIMENSION
 
+# The gaps go as the square root of the distance from an empty or full band, and must not pass for 0.
+_MARGIN = 1e-13
+
 
 def admit(method: str, model: Model, answered: Ensemble, temperatures: int, lone: bool) -> PairingModel:
     """The model, if the method can answer in this ensemble. `lone` says that one particle is unpaired."""
@@ -17,10 +20,10 @@ def admit(method: str, model: Model, answered: Ensemble, temperatures: int, lone
         raise NotApplicableError(f"{method} needs a pairing model, which {model.name} is not; use {instead}")
     answered.constraints(model)
     low, high = int(lone), model.modes - int(lone)
-    if answered.control != "mu" and not low < answered.total < high:
+    if answered.control != "mu" and not low + _MARGIN < answered.total < high - _MARGIN:
         raise NotApplicableError(
             f"{method} fixes only the mean number, and no finite mu gives ⟨N⟩ = {answered.total:g} "
-            f"(it must lie strictly between {low} and {high}); use exact"
+            f"(it must lie between {low} and {high}, by more than {_MARGIN:g}); use exact"
         )
     count = len(model.levels)
     working, kept = count * (16 * LARGEST_DIMENSION + 1000), 300 * count * temperatures

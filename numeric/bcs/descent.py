@@ -52,7 +52,7 @@ def _newton(trial: Trial, iterations: int) -> Trial:
     for _ in range(iterations):
         if trial.paired and trial.scales[1, 0] < _COLLAPSED * trial.problem.strength:
             trial = Trial(trial.problem, trial.fields * [[1.0], [0.0]])
-        if not trial.error > _ROUNDING:
+        if not _ROUNDING < trial.error < np.inf:
             trial.converged = trial.error <= _ROUNDING
             break
         tolerance = min(max(trial.error, 1e-15 / trial.error), 0.02)

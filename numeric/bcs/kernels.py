@@ -8,6 +8,8 @@ q ≠ p and its distance from 1. Both come from recursions that have positive te
 """
 
 import math
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 from numba import njit
@@ -25,7 +27,8 @@ SATURATED = 60.0
 # βe_p is kept above this by a third field component. Results are even in it, so its effect is 1e-18.
 _SOFTENING = 1e-9
 
-_kernel = njit(cache=True, error_model="numpy")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_kernel: Callable[[_Function], _Function] = njit(cache=True, error_model="numpy")
 
 
 @_kernel

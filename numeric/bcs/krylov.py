@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import norm
 
 from fockcheck.models.arrays import Array
 
@@ -54,7 +55,7 @@ def explore(operator: Operator, start: Array, tolerance: float) -> Krylov:
     """Grow the space until `solve` has this relative residual, or until nothing new is reached."""
     most = min(len(start), LARGEST_DIMENSION)
     basis, matrix = np.empty((most + 1, len(start))), np.zeros((most + 1, most))
-    length = math.sqrt(start @ start)
+    length = float(norm(start, check_finite=False))
     basis[0] = start / length
     # The left null vector of the Hessenberg matrix: its last element is the inverse of the residual.
     null = np.ones(most + 1)

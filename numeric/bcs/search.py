@@ -138,11 +138,11 @@ def _ranked(found: list[Trial]) -> list[Trial]:
         if not any(_ties(trial, other) and trial.paired == other.paired for other in kept):
             kept.append(trial)
     kept.sort(key=lambda trial: trial.potential)
-    equals = [trial for trial in kept if _ties(trial, kept[0])]
+    equals = [trial for trial in kept if trial is kept[0] or _ties(trial, kept[0])]
     # Next to a transition the gain from pairing is below rounding, yet the paired solution is the stable one.
     best = max(equals, key=lambda trial: (trial.converged, trial.paired))
     return [best, *(trial for trial in kept if trial is not best)]
 
 
 def _ties(one: Trial, other: Trial) -> bool:
-    return abs(one.potential - other.potential) <= 10 * (one.noise + other.noise)
+    return bool(abs(one.potential - other.potential) <= 10 * (one.noise + other.noise))

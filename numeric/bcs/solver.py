@@ -10,7 +10,7 @@ import numpy as np
 
 from fockcheck.models.arrays import Array
 from fockcheck.models.ensemble import Ensemble
-from fockcheck.models.errors import InputError
+from fockcheck.models.errors import InputError, LimitError
 from fockcheck.models.pairing import PairingModel
 from fockcheck.models.progress import track
 from fockcheck.models.result import Result
@@ -22,6 +22,8 @@ from fockcheck.numeric.bcs.state import BcsState, gauge_fixed
 from fockcheck.numeric.bcs.trial import Trial
 
 Branch = Literal["best", "normal"]
+# Beyond this, a complex step times β underflows.
+_HOTTEST = 1e100
 
 
 def whole_number(value: object, name: str) -> int:
@@ -68,6 +70,10 @@ class Solver:
 
     def solve(self, temperatures: Sequence[float], source: Array | None) -> list[Result]:
         """The best branch at each temperature, with φ(ξ) if there is a source."""
+        if max(temperatures) > _HOTTEST * self.problem.unit:
+            raise LimitError(
+                f"{self.method} takes temperatures up to {_HOTTEST:g} times the model's energies"
+            )
         shift = None if source is None else self.observed.number_source(source, self.method)
         results = (self._best(value) for value in track(temperatures, self.method, len(temperatures)))
         return [result if shift is None else self._with_source(result, *shift) for result in results]

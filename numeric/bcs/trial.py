@@ -1,5 +1,7 @@
 """One trial state: its free energy, how far it is from self-consistency, and its linearisation."""
 
+import math
+
 import numpy as np
 
 from fockcheck.models.arrays import Array
@@ -41,8 +43,11 @@ class Trial:
         self.energy, size = kernels.energy(table, norm, pairs, problem.levels, problem.diagonal)
         self.entropy = kernels.entropy(table, norm, problem.eta).real
         # What rounding leaves of ⟨N⟩ − target is taken out to first order.
-        self.energy -= self.mu * excess.real
-        self.potential = self.energy - problem.temperature * self.entropy
+        self.potential = self.energy - self.mu * excess.real - problem.temperature * self.entropy
+        if problem.temperature < 1:  # In the heat, μ and that correction belong to the entropy.
+            self.energy -= self.mu * excess.real
+        if problem.target is not None and abs(excess.real) > 1e-3 * min(problem.target, 1.0):
+            self.error = self.potential = math.inf
         thermal = problem.temperature * (self.entropy + kernels.SATURATED * (problem.eta < 0))
         self.noise = 1e-14 * (size + thermal + abs(self.mu) * rounded)
 
@@ -93,7 +98,7 @@ class Trial:
         response = self.problem.mean_field(self.probe(change))[:2].imag / self.problem.step
         if fixed_number:
             self.conserving(response)
-        return vector - (response / self.scales).ravel()
+        return np.asarray(vector - (response / self.scales).ravel())
 
     def softest_mode(self, tolerance: float, pairing_only: bool = False) -> tuple[float, Array]:
         """The lowest eigenvalue of `jacobian`, negative at a saddle, and its vector."""

@@ -175,5 +175,5 @@ def dense_limits(context: Context) -> Iterator[Finding]:
     yield _agree(r"\delta\Delta", gap - odd.gap, gap - limit("6.86"), "6.86", tolerance=shift)
     leading = Tolerance(0.005, "the forms leave out T/Δ = 0.02 beside an entropy of 6")
     yield _agree("S", odd.entropy, limit("6.87"), "6.87", tolerance=leading)
-    difference = np.subtract(*(np.float64(result.free_energy) for result in (odd, even)))
+    difference = odd.state.energy - even.state.energy - temperature * (odd.state.entropy - even.state.entropy)
     yield _agree(r"\delta F", difference, limit("6.96"), "6.96", tolerance=leading)

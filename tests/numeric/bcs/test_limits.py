@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 from fockcheck.models.ensemble import Ensemble
+from fockcheck.models.errors import LimitError
 from fockcheck.models.pairing import PairingModel, built_in
 from fockcheck.numeric.bcs import transition_temperatures
 from fockcheck.reports.solving import solve
@@ -118,3 +119,11 @@ def test_many_levels_need_no_matrix_and_reach_the_continuum():
     # 6.66 with Λ = 2; the Hartree-Fock shift is of order 1/count.
     assert result.gap == pytest.approx(1 / np.sinh(1 / coupling), rel=1e-3)
     assert result.means == pytest.approx([count])
+
+
+def test_the_hot_limit_keeps_its_small_energy():
+    result = solve("nucleus", "projected-bcs", temperature=1e9, particles=13)
+    filling, levels = 13 / 42, built_in("nucleus").levels
+    assert result.energy == pytest.approx(-2 * filling * (1 - filling) * (levels @ levels) / 1e9, rel=1e-5)
+    with pytest.raises(LimitError, match="temperatures up to"):
+        solve("nucleus", "bcs", temperature=1e300, mu=0)
