@@ -12,8 +12,9 @@ from fockcheck.symbolic.bcs.evaluation import Evaluation, Levels
 
 _STEPS = 600
 _HISTORY = 12
-# Extrapolation also converges to unstable solutions, so it waits until plain steps are this small.
-_SETTLED = 3e-3
+# Extrapolation also converges to unstable solutions, so it waits until plain steps are this small a
+# part of the lowest ẽ_p.
+_SETTLED = 1e-3
 
 
 def working_digits(digits: int, beta: Any, energies: Sequence[Any]) -> int:
@@ -46,23 +47,32 @@ def iterate(start: Evaluation, digits: int) -> Evaluation:
         return list(here[eq.GAP] + (here[eq.QUASIPARTICLE_ENERGY] if start[eq.eta] else []))
 
     tolerance = max(start[eq.e_tilde]) * mpmath.mpf(10) ** -digits
-    return point(_fixed_point(image, start[eq.gap] + (start[eq.e] if start[eq.eta] else []), tolerance))
+    settled = _SETTLED * min(start[eq.e_tilde])
+    unknowns = start[eq.gap] + (start[eq.e] if start[eq.eta] else [])
+    return point(_fixed_point(image, unknowns, tolerance, settled))
 
 
-def _fixed_point(image: Callable[[list[Any]], list[Any]], point: list[Any], tolerance: Any) -> list[Any]:
-    """Anderson's method."""
+def _fixed_point(
+    image: Callable[[list[Any]], list[Any]], point: list[Any], tolerance: Any, settled: Any
+) -> list[Any]:
+    """Damped iteration, and Anderson's method while the residual is below `settled`."""
     images: list[list[Any]] = []
     residuals: list[list[Any]] = []
+    damping = 1.0
     for _ in range(_STEPS):
         mapped = image(point)
         residual = _difference(mapped, point)
         size = max(map(abs, residual))
         if size <= tolerance:
             return mapped
-        images, residuals = [*images[-_HISTORY:], mapped], [*residuals[-_HISTORY:], residual]
-        if size > _SETTLED * min(map(abs, mapped)) and size > _SETTLED**2 * max(map(abs, mapped)):
-            images, residuals = images[-1:], residuals[-1:]
-        point = _extrapolated(images, residuals) if len(images) > 1 else mapped
+        overshot = bool(residuals) and mpmath.fdot(residual, residuals[-1]) < 0
+        kept = _HISTORY if size < settled else 0
+        images, residuals = [*images, mapped][-kept - 1 :], [*residuals, residual][-kept - 1 :]
+        if len(images) > 1:
+            point = _extrapolated(images, residuals)
+        else:
+            damping = damping / 2 if overshot else min(1.0, 1.2 * damping)
+            point = [value + damping * change for value, change in zip(point, residual, strict=True)]
     raise ConvergenceError(
         f"6.54–6.57 still have a residual of {mpmath.nstr(size, 3)} after {_STEPS} steps; start closer"
     )
