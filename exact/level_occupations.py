@@ -26,7 +26,7 @@ def coefficients(model: Model) -> tuple[Array, Array]:
 
 
 def correlations(model: Model, method: str, particle_variance: float) -> dict[str, Any]:
-    """Both correlations (1.8, 4.36) as fields of a result. Those of N are its variance, as it commutes with H."""
+    """Both correlations (1.8, 4.36) as fields of a result. N commutes with H, so they are its variance."""
 
     def out_of_reach() -> NoReturn:
         raise NotApplicableError(

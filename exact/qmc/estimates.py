@@ -57,12 +57,12 @@ def thermodynamics(system: System, ensemble: Ensemble, numbers: Array, ln_z: Arr
     }
 
 
-def unseen_states(ensemble: Ensemble, temperature: float, resolution: float) -> Values:
+def unseen_states(system: System, ensemble: Ensemble, resolution: float) -> Values:
     """What one more independent sample, of weight `resolution`, could change if its state is that rare.
 
     At low T a run may see no excitation at all, and the jackknife alone would then claim no error.
     """
-    excitation = 1 - math.log(resolution)
+    excitation, temperature = 1 - math.log(resolution), system.temperature
     changes = {
         "ln_z": 1.0,
         "energy": excitation * temperature,
@@ -71,7 +71,7 @@ def unseen_states(ensemble: Ensemble, temperature: float, resolution: float) -> 
         "particles": 2.0 * (ensemble.control == "mu"),
         "particle_variance": 8.0 * (ensemble.control != "particles"),
         "specific_heat": excitation**2,
-        "pair_correlation": excitation,
+        "pair_correlation": excitation + 2 / max(system.faint, system.coupling.min()),
         "occupations": 2.0,
         "means": 2.0,
     }

@@ -110,7 +110,7 @@ class Ladder:
         runs = in_parallel(
             lambda chain: chain.run(rates, settling + sweeps).records[settling:, [NUMBER, ORDER]], chains
         )
-        numbers, kinks = np.moveaxis(runs, 2, 0)
+        numbers, kinks = np.moveaxis(np.array(runs), 2, 0)
         # The powers are taken about the typical k of the upper rung of each pair, to keep them in range.
         upward = (upper.fraction / rung.fraction) ** ((kinks - upper.pace.kinks) / 2)
         downward = kinks == 0

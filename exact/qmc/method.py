@@ -25,8 +25,8 @@ def cost(model: Model, ensemble: Ensemble, temperatures: Sequence[float]) -> flo
     work = 0.0
     for system in systems_for(model, ensemble, temperatures):
         kinks = system.expected_kinks
-        least = 4 * BINS * SHORTEST_BIN * (3 * kinks + 2 * system.sweep_overhead)
-        work += max(least, DEFAULT_WORK) + max(least * math.sqrt(kinks) / 8, DEFAULT_WORK)
+        least = 8 * BINS * SHORTEST_BIN * (3 * kinks + 2 * system.sweep_overhead)
+        work += 1.5 * DEFAULT_WORK + least * (1 + math.sqrt(kinks) / 30)
     return work / STEPS_PER_SECOND + 0.2 * len(temperatures)
 
 
@@ -44,7 +44,7 @@ def solve(
 
     `precision` is the standard error of the energy to reach, and `time_budget` the seconds to spend at most
     on all the temperatures together. With neither, each temperature gets a fixed amount of work.
-    `ln_z=False` leaves out ln Z, the entropy and the free energy, and so saves about half of the time.
+    `ln_z=False` leaves out ln Z, the entropy and the free energy, and so saves a third to a half of the time.
     """
     validate_options(seed, precision, time_budget)
     systems = systems_for(model, ensemble, temperatures)

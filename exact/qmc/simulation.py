@@ -26,6 +26,8 @@ from fockcheck.models.ensemble import Ensemble
 
 # A number that is less probable than the first is left out; one below the second gets the shortest runs.
 _NEGLIGIBLE, _MINOR = 1e-5, 1e-2
+# With this share of a sample's work, a ladder makes the free energy about as precise as the energy.
+_LADDER_SHARE = 1 / 3
 
 
 class Simulation:
@@ -126,16 +128,16 @@ class Simulation:
         )
 
     def refine(self, name: str, goal: Goal, *, ln_z: bool = True) -> None:
-        """Run on until the error of this quantity meets the goal; `ln_z` gets as much work as the rest."""
+        """Run on until the error of this quantity meets the goal, and find ln Z unless told not to."""
         major = self._major_numbers(goal.precision)
         samples = [self._sectors[number] for number in major] or self.samples
         if name == "free_energy":
             own = goal.part(0.3, 0.2)
         else:
-            own = goal.part(0.9 if major else 1.0, 1.0 if not ln_z else 0.8 if goal.precision else 0.55)
+            own = goal.part(0.9 if major else 1.0, 1.0 if not ln_z else 0.8 if goal.precision else 0.7)
         if not self.faults:
             own.pursue(samples, lambda: self._sampled()[1][name])
-        work = sum(sample.work for sample in samples)
+        work = _LADDER_SHARE * sum(sample.work for sample in samples)
         ladders = [self._ladders[number] for number in major]
         if self._whole and ln_z:
             counts = self._whole.tables[:, :, COUNT].sum(axis=0)
@@ -172,7 +174,7 @@ class Simulation:
         anchors = {number: ladder.ln_z()[0] for number, ladder in self._ladders.items()}
         values, errors = jackknife(lambda table: self._values(table, anchors), self._bins())
         resolution = min(sample.resolution for sample in self.samples)
-        floors = unseen_states(self.ensemble, self.system.temperature, resolution)
+        floors = unseen_states(self.system, self.ensemble, resolution)
         floors["means"] *= np.ptp(self._observables, axis=1)
         return values, {name: np.hypot(error, floors.get(name, 0.0)) for name, error in errors.items()}
 

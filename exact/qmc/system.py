@@ -12,10 +12,6 @@ from fockcheck.models.arrays import Array
 from fockcheck.models.ensemble import Ensemble
 from fockcheck.models.pairing import PairingModel
 
-# Counting kinks estimates ⟨P†_p P_q⟩ with a variance ∝ 1/βG_pq. Where βG_pq is below the first bound, or
-# below the second times the largest element, the worm's own estimate is the better one.
-_FAINT, _FAINT_SHARE = 1e-3, 0.02
-
 
 class Pace(NamedTuple):
     """How many worms a sweep starts from nothing, and how many kinks a configuration typically has."""
@@ -78,7 +74,7 @@ class System:
     @property
     def distances(self) -> Array:
         """β(ε_p − G_pp/2 − μ) at the focus."""
-        return np.asarray(self.cost[:, FULL] - self.cost[:, EMPTY]) / 2 - self.focus
+        return np.asarray((self.cost[:, FULL] - self.cost[:, EMPTY]) / 2 - self.focus)
 
     @cached_property
     def gaps(self) -> Array:
@@ -90,6 +86,11 @@ class System:
         """About how many kinks a configuration has at low T, to first order in the rough gaps."""
         amplitudes = self.gaps / np.hypot(self.distances, self.gaps) / 2
         return float(np.sum(amplitudes * (self.coupling @ amplitudes)))
+
+    @property
+    def faint(self) -> float:
+        """The βG_pq below which kinks are so rare that the worm estimates ⟨P†_p P_q⟩ better than they do."""
+        return max(0.3 / self.size, 0.02 * float(self.coupling.max()))
 
     @property
     def sweep_overhead(self) -> float:
@@ -123,7 +124,7 @@ class System:
             chance=chance,
             alias=alias,
             activity=np.maximum(np.exp(-((excess / 8) ** 2).clip(max=9)), 0.05),
-            faint=max(_FAINT, _FAINT_SHARE * float(coupling.max())),
+            faint=self.faint,
             worms=pace.worms,
             splitting=1 / (1 + pace.kinks),
         )

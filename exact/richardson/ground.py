@@ -17,7 +17,7 @@ _RESOLUTION = 1e-11
 
 @dataclass(frozen=True)
 class Multiplet:
-    """An even mixture of states: ⟨H⟩, ln of their number, Σ_{p≠q}⟨P†_p P_q⟩, and the particles in each shell."""
+    """A mixture of states: ⟨H⟩, S, Σ_{p≠q}⟨P†_p P_q⟩, and the particles in each shell."""
 
     energy: float
     entropy: float

@@ -1,4 +1,4 @@
-"""The pairing model by dense diagonalisation for each set of blocked levels: the twin of qmc and richardson."""
+"""The pairing model by dense diagonalisation for each set of blocked levels."""
 
 from functools import cache
 from itertools import combinations
