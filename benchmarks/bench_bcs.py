@@ -37,7 +37,7 @@ def one_point(count: int) -> None:
 
 
 def main() -> None:
-    report("bcs: first call, which loads or compiles the kernels", timed(partial(one_point, 21))[0], "s")
+    report("bcs: first call, which loads or compiles the kernels", timed(partial(one_point, 201))[0], "s")
     seconds, _ = timed(partial(curves, False), repeats=3)
     report("bcs: island, 100 temperatures, even and odd together", seconds, "s", at_most=2)
     report("bcs: the same, with every field as JSON data", timed(partial(curves, True), repeats=3)[0], "s")
