@@ -8,6 +8,8 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fockcheck.exact import spectrum as spectrum
+    from fockcheck.exact.qmc import odd_even_difference as odd_even_difference
     from fockcheck.models.ensemble import Ensemble as Ensemble
     from fockcheck.models.errors import ConvergenceError as ConvergenceError
     from fockcheck.models.errors import FockcheckError as FockcheckError
@@ -47,9 +49,11 @@ _HOMES = {
     "check": "reports.tables.check",
     "compare": "reports.comparison",
     "load": "models.loading",
+    "odd_even_difference": "exact.qmc",
     "open_sweep": "reports.sweeps.run",
     "single_j_shell": "models.shell",
     "solve": "reports.solving",
+    "spectrum": "exact",
     "sweep": "reports.sweeps.run",
     "to_openfermion": "models.operators",
 }

@@ -58,7 +58,7 @@ def read_columns(
             if texts[field][row]:
                 broken.setdefault(row, f"{known[field][0]} is {quoted(texts[field][row])}")
     fallback = max(_DEFAULT_DIGITS, *(int(digits.max()) for _, _, digits, _ in parsed.values()))
-    columns = {field: _column(known[field][0], *parts, fallback) for field, parts in parsed.items()}
+    columns = {field: _column(known[field][0], parts, fallback) for field, parts in parsed.items()}
     if unknown := [quoted(item.text) for item in headings if item.text and not item.field]:
         notes = [*notes, f"these columns name no known field and were not checked: {', '.join(unknown)}"]
     return Table(name, lines, columns, broken, notes)
@@ -97,13 +97,12 @@ def _parse(cell: str) -> tuple[float, float, float, float]:
     )
 
 
-def _column(
-    heading: str, values: Array, last: Array, digits: Array, fractional: Array, fallback: int
-) -> Column:
+def _column(heading: str, parsed: Array, fallback: int) -> Column:
     """Programs drop trailing zeros, so 0.5 among 0.123456 and 0.654321 is taken for 0.500000.
 
     A column of whole numbers, such as 0 or 21.0, shows no digits of its own and takes the table's.
     """
+    values, last, digits, fractional = parsed
     most = int(digits.max()) if fractional.any() else fallback
     finest = last.min() if fractional.any() else -fallback
     leading = np.where(digits > 0, last + digits, -np.inf)

@@ -141,12 +141,12 @@ class _Work:
             raise InputError(
                 f"{self.asked.method} gives none of the results in {self.table.name} to compare with"
             )
-        if (failing := np.any(list(misfits.values()), axis=0)).any():
+        if (failing := self.cells.failing(self.ours)).any():
             self.causes = diagnose(self.table, self.asked, printed, exact_inputs, failing)
 
     def _allowing_for_inputs(self, cells: Cells, ours: Values) -> tuple[Cells, Values]:
         """Rows that mismatch get the benefit of the rounding of their inputs."""
-        places = np.flatnonzero(np.any(list(cells.misfits(ours).values()), axis=0))
+        places = np.flatnonzero(cells.failing(ours))
         if not places.size:
             return cells, ours
         part = {name: column[places] for name, column in ours.items()}

@@ -1,7 +1,8 @@
 """Name the cause of a mismatch, but only one that reproduces every number."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -27,74 +28,78 @@ class Cause(NamedTuple):
     alternative: bool = False
 
 
-def diagnose(table: Table, asked: Rows, cells: Cells, ours: Values, failing: Sequence[bool]) -> list[Cause]:
-    """The fewest causes, at most two, that together explain the sampled rows; none if nothing known does."""
-    sound = np.isfinite(ours["energy"])
-    groups = (np.flatnonzero(sound & (np.asarray(failing) == wrong)) for wrong in (True, False))
-    places = np.sort(np.concatenate([group[np.unique(_spread(len(group)))] for group in groups]))
-    asked, cells, ours = asked.subset(places), cells.subset(places), {n: v[places] for n, v in ours.items()}
-    blurred = cells.widened(rounding_margins(table, asked, list(cells.values)))
-    known = [*slips(asked, ours), *double_counting(asked, ours)]
-    found, others = _slips_that_fit(blurred, ours, known, 1), []
-    candidates = itertools.chain(mixups(asked), () if found else unit_mixups(asked, cells))
-    for mixup, values in _computed(candidates, asked, cells):
-        if mixup.in_some_rows:
-            right = ~np.any(list(blurred.misfits(ours).values()), axis=0)
-            values = {name: np.where(right, ours[name], column) for name, column in values.items()}
-        if not _misfitting(blurred, values, ours):
-            return [Cause(mixup.id, mixup.message), *(cause._replace(alternative=True) for cause in found)]
-        others.append((mixup, values))
-    if found:
-        return found
-    known += fitted_slips(asked, ours, blurred)
-    if found := _slips_that_fit(blurred, ours, known, 1) or _slips_that_fit(blurred, ours, known, 2):
-        return found
-    for mixup, values in others:
-        if found := _slips_that_fit(blurred, values, list(slips(asked, values)), 1, ours):
-            return [Cause(mixup.id, mixup.message), *found]
-    if not _misfitting(*at_unrounded_inputs(table, asked, cells, ours, strict=False), ours):
-        return [
-            Cause(
-                "rounded-input", "the temperatures or μ are printed too coarsely; print more of their digits"
-            )
+@dataclass(frozen=True)
+class _Evidence:
+    """Some rows: their questions, their cells, and the right values."""
+
+    asked: Rows
+    cells: Cells
+    ours: Values
+
+    def subset(self, places: Array) -> "_Evidence":
+        ours = {name: column[places] for name, column in self.ours.items()}
+        return _Evidence(self.asked.subset(places), self.cells.subset(places), ours)
+
+    def unexplained(self, values: Values, margin: Values | None = None) -> set[str]:
+        """The columns that these values miss. A value that they lack, and we have, explains nothing."""
+        given, misfits = self.cells.values, self.cells.widened(margin or {}).misfits(values)
+        lacking = {
+            name: np.isnan(values[name]) & np.isfinite(self.ours[name] + given[name]) for name in given
+        }
+        return {name for name in given if (misfits[name] | lacking[name]).any()}
+
+    def fitting_slips(self, values: Values, candidates: Sequence[Slip], count: int) -> list[Cause]:
+        """The first `count` slips that between them explain every column that `values` do not."""
+        wrong = self.unexplained(values)
+        explained = [
+            (slip, wrong - self.unexplained(values | slip.values, slip.margin)) for slip in candidates
         ]
-    return []
+        for chosen in itertools.combinations([item for item in explained if item[1]], count):
+            if set().union(*(columns for _, columns in chosen)) == wrong:
+                return [Cause(s.id, f"{s.message} (in {', '.join(sorted(names))})") for s, names in chosen]
+        return []
 
-
-def _spread(count: int) -> Array:
-    return np.linspace(0, count - 1, min(count, SAMPLE)).round().astype(int)
-
-
-def _computed(candidates: Iterable[Mixup], asked: Rows, cells: Cells) -> Iterator[tuple[Mixup, Values]]:
-    for mixup in track(candidates, "likely causes"):
+    def with_mixup(self, mixup: Mixup) -> list[Cause]:
+        """The mix-up if it explains these rows, with one slip if it needs that; else nothing."""
         try:
             with showing(None):
-                values = mixup.compute(asked, list(cells.values))
+                values = mixup.compute(self.asked, list(self.cells.values))
         except FockcheckError:
-            continue
-        yield mixup, values
+            return []
+        if mixup.in_some_rows:
+            wrong = self.cells.failing(self.ours)
+            values = {name: np.where(wrong, column, self.ours[name]) for name, column in values.items()}
+        cause = Cause(mixup.id, mixup.message)
+        if not self.unexplained(values):
+            return [cause]
+        found = self.fitting_slips(values, list(slips(self.asked, values)), 1)
+        return [cause, *found] if found else []
 
 
-def _misfitting(cells: Cells, values: Values, ours: Values) -> set[str]:
-    """The columns that these values do not explain. A value that they lack, and we have, explains nothing."""
-    lacking = {
-        name: np.isnan(values[name]) & np.isfinite(ours[name] + cells.values[name]) for name in cells.values
-    }
-    return {name for name, misfit in cells.misfits(values).items() if (misfit | lacking[name]).any()}
-
-
-def _slips_that_fit(
-    cells: Cells, values: Values, candidates: Sequence[Slip], count: int, ours: Values | None = None
-) -> list[Cause]:
-    """The first `count` slips that between them explain every column that `values` do not."""
-    wrong = _misfitting(cells, values, ours or values)
-    explained = [
-        (slip, wrong - _misfitting(cells.widened(slip.margin or {}), values | slip.values, ours or values))
-        for slip in candidates
-    ]
-    for chosen in itertools.combinations([item for item in explained if item[1]], count):
-        if set().union(*(columns for _, columns in chosen)) == wrong:
-            return [
-                Cause(slip.id, f"{slip.message} (in {', '.join(sorted(names))})") for slip, names in chosen
-            ]
+def diagnose(table: Table, asked: Rows, cells: Cells, ours: Values, failing: Array) -> list[Cause]:
+    """The fewest causes, at most two, that together explain the sampled rows; none if nothing known does."""
+    groups = [_spread(np.flatnonzero(np.isfinite(ours["energy"]) & rows)) for rows in (failing, ~failing)]
+    printed = _Evidence(asked, cells, ours).subset(np.concatenate(groups))
+    asked, cells, ours = printed.asked, printed.cells, printed.ours
+    evidence = _Evidence(asked, cells.widened(rounding_margins(table, asked, list(cells.values))), ours)
+    known = [*slips(asked, ours), *double_counting(asked, ours)]
+    slip, pairs = evidence.fitting_slips(ours, known, 1), []
+    # One mismatching row disposes of most mix-ups.
+    probe = evidence.subset(np.array([len(groups[0]) // 2]))
+    for mixup in track(itertools.chain(mixups(asked), () if slip else unit_mixups(asked, cells)), "causes"):
+        found = probe.with_mixup(mixup) and evidence.with_mixup(mixup)
+        if len(found) == 1:
+            return [*found, *(cause._replace(alternative=True) for cause in slip)]
+        pairs += [found] * bool(found)
+    known += fitted_slips(asked, ours, evidence.cells)
+    singles = slip or evidence.fitting_slips(ours, known, 1)
+    if found := singles or evidence.fitting_slips(ours, known, 2) or next(iter(pairs), []):
+        return found
+    wider, moved = at_unrounded_inputs(table, asked, cells, ours, strict=False)
+    if not wider.failing(moved).any():
+        return [Cause("rounded-input", "T or μ is printed too coarsely; print more of its digits")]
     return []
+
+
+def _spread(places: Array) -> Array:
+    return np.asarray(places[np.linspace(0, len(places) - 1, min(len(places), SAMPLE)).round().astype(int)])

@@ -36,6 +36,10 @@ class Cells:
         """For each column, which cells differ. One that either side lacks does not."""
         return {name: np.abs(self.values[name] - ours[name]) > self.tolerances[name] for name in self.values}
 
+    def failing(self, ours: Mapping[str, Array]) -> Array:
+        """Which rows have a cell that differs."""
+        return np.asarray(np.any(list(self.misfits(ours).values()), axis=0))
+
     def widened(self, margins: Mapping[str, Array], factor: float = 1.0) -> "Cells":
         """The same with more tolerance."""
         wider = {

@@ -49,13 +49,12 @@ class TableCheck:
     def title(self) -> str:
         """What was checked against what."""
         asked = self._asked
-        control = next((name for name in asked.inputs if name in ("mu", "particles")), None)
-        source = {"mu": "μ from the table", "particles": "⟨N⟩ from the table"}.get(control or "")
-        parity = asked.ensembles and asked.ensembles[0].parity
-        ensemble = (
-            f"{f'{parity} parity, ' if parity else ''}{source}" if source else (asked.ensembles or [""])[0]
-        )
-        return f"{self._table.name} against {asked.method} on {asked.model.name}; {ensemble}"
+        parts = [f"{self._table.name} against {asked.method} on {asked.model.name}"]
+        taken = [symbol for name, symbol in (("mu", "μ"), ("particles", "⟨N⟩")) if name in asked.inputs]
+        for ensemble in asked.ensembles[:1]:
+            parity = f"{ensemble.parity} parity, " if ensemble.parity else ""
+            parts.append(f"{parity}{taken[0]} from the table" if taken else str(ensemble))
+        return "; ".join(parts)
 
     def headline(self) -> str:
         """The verdict, in a line."""

@@ -83,9 +83,11 @@ def pose_rows(
     temperatures = 1 / values if warmth == "beta" else values
     made: dict[float | None, Ensemble] = {}
     settings = [None] * len(rows) if control is None else columns[control].values[rows].tolist()
-    for row, setting in zip(rows, settings, strict=True):
+    for row, setting in zip(rows.tolist(), settings, strict=True):
         if setting not in made:
-            keyword = {} if control is None else {"mu" if control == "mu" else "mean_particles": setting}
+            keyword: dict[str, Any] = (
+                {} if control is None else {"mu" if control == "mu" else "mean_particles": setting}
+            )
             try:
                 made[setting] = Ensemble(**given, **keyword)
                 made[setting].validate(model)
