@@ -1,28 +1,39 @@
 """The slow, obvious twin of everything: dense Fock-space matrices, with no symmetry used."""
 
-from functools import cache, reduce
+from functools import cache, partial, reduce
 
 import numpy as np
+from scipy import sparse
 
 from fockcheck.models.general import GeneralModel
 
 
 @cache
+def _sparse_annihilators(modes):
+    lower, sign, unit = (sparse.csr_array(m) for m in ([[0.0, 1], [0, 0]], [[1.0, 0], [0, -1]], np.eye(2)))
+    strings = ([sign] * i + [lower] + [unit] * (modes - i - 1) for i in range(modes))
+    return [reduce(partial(sparse.kron, format="csr"), string) for string in strings]
+
+
+@cache
 def annihilators(modes):
     """Jordan-Wigner matrices, of shape (n, 2^n, 2^n)."""
-    lower, sign = np.array([[0.0, 1.0], [0.0, 0.0]]), np.diag([1.0, -1.0])
-    return np.array(
-        [reduce(np.kron, [sign] * i + [lower] + [np.eye(2)] * (modes - i - 1)) for i in range(modes)]
-    )
+    return np.array([matrix.toarray() for matrix in _sparse_annihilators(modes)])
+
+
+def _bilinear(left, coefficients, right):
+    """Σ coefficients_ij left_i right_j, as a dense matrix."""
+    middle = sparse.kron(sparse.csr_array(coefficients), sparse.eye_array(left[0].shape[0]), format="csr")
+    return (sparse.hstack(left) @ middle @ sparse.vstack(right)).toarray()
 
 
 def quadratic(one_body, pair=None, constant=0.0):
     """constant + Σ one_body_ij a†_i a_j + ½ Σ (pair_ij a†_i a†_j + h.c.)."""
-    a = annihilators(len(one_body))
-    up = a.transpose(0, 2, 1)
-    matrix = (up @ np.tensordot(one_body, a, 1)).sum(0) + constant * np.eye(a.shape[1])
+    a = _sparse_annihilators(len(one_body))
+    up = [matrix.T for matrix in a]
+    matrix = _bilinear(up, np.asarray(one_body), a) + constant * np.eye(2 ** len(a))
     if pair is not None:
-        creation = (up @ np.tensordot(pair, up, 1)).sum(0) / 2
+        creation = _bilinear(up, np.asarray(pair), up) / 2
         matrix = matrix + creation + creation.conj().T
     return matrix
 
@@ -32,13 +43,13 @@ def observable_matrix(observable):
 
 
 def hamiltonian(model):
-    a = annihilators(model.modes)
+    matrix = quadratic(model.one_body_matrix(), model.pair_matrix(), model.constant_energy())
+    if model.modes == 1:
+        return matrix
+    a = _sparse_annihilators(model.modes)
     i, j = np.triu_indices(model.modes, 1)
-    pairs = a[j] @ a[i]
-    interaction = pairs.transpose(0, 2, 1) @ np.tensordot(model.two_body_tensor()[i, j][:, i, j], pairs, 1)
-    return quadratic(model.one_body_matrix(), model.pair_matrix(), model.constant_energy()) + interaction.sum(
-        0
-    )
+    pairs = [a[second] @ a[first] for first, second in zip(i, j, strict=True)]
+    return matrix + _bilinear([pair.T for pair in pairs], model.two_body_tensor()[i, j][:, i, j], pairs)
 
 
 def thermal(model, temperature, mu=0.0, parity=None, particles=None):
