@@ -133,7 +133,10 @@ class Sample:
             self._extend(length)
             needed = 1.3 * _LENGTHS_PER_BIN * self.correlation_lengths.max()
             length = int(np.clip(needed, 2 * length, 6 * length))
-            if self.equilibrated or BINS * length * self.seconds_per_sweep > deadline.left:
+            if self.equilibrated:
+                return
+            if BINS * length * self.seconds_per_sweep > deadline.left:
+                self.grow(math.inf, deadline)
                 return
             if (impatient and self.numbers_are_slow) or (
                 self.work > _PATIENCE and self.length > 16 * SHORTEST_BIN

@@ -49,7 +49,7 @@ class Simulation:
         divisible = ensemble.control != "particles"
         if weights := tuned_weights(system, ensemble, rng):
             self._whole = Sample(weights, rng)
-            self._whole.equilibrate(deadline.share(0.5), impatient=divisible)
+            self._whole.equilibrate(deadline.share(0.7), impatient=divisible)
         if divisible and not self._covered():
             self._whole = None
             self._add_sectors(deadline)
