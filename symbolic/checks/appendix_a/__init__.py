@@ -1,0 +1,1 @@
+"""Appendix A: the geometry of the mean-field states, and the RPA kernel."""
