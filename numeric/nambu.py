@@ -19,7 +19,8 @@ def dagger(matrix: Array) -> Array:
 def mirrored(matrix: Array) -> Array:
     """−σ Mᵀ σ, which equals M for an exponent (3.5), a field (3.41) or a change of R (A.3)."""
     modes = matrix.shape[-1] // 2
-    return -np.roll(matrix.mT, (modes, modes), axis=(-2, -1))
+    blocks = matrix.mT.reshape(*matrix.shape[:-2], 2, modes, 2, modes)
+    return np.asarray(np.negative(blocks[..., ::-1, :, ::-1, :], order="C").reshape(matrix.shape))
 
 
 def scalar_product(left: Array, right: Array) -> Array:

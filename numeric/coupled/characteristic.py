@@ -33,6 +33,7 @@ class CoupledSolution:
     energy_drift: float
     trace_drift: float
     path: Path
+    overtaken: bool
 
     @property
     def error(self) -> float:
@@ -52,11 +53,17 @@ class Characteristic:
         stiffness: Stiffness,
         number: complex,
         matrix: Array,
-        others: Sequence[Array] = (),
-        fresh: int = 0,
+        *,
+        is_minimum: bool,
+        others: Sequence[Array],
+        fresh: int,
     ) -> None:
-        """`others` are the fields of other minima, and `fresh` is how many new starts 4.16 may make."""
+        """`others` are the fields of other minima, and `fresh` is how many new starts 4.16 may make.
+
+        Unless the solution `is_minimum` at fixed μ, only the coupled equations can follow it.
+        """
         self._problem, self._stiffness, self._others, self._fresh = problem, stiffness, others, fresh
+        self._is_minimum = is_minimum
         self._number, self._matrix = number, matrix
         self._real_part, self._imaginary_part = (matrix + dagger(matrix)) / 2, (matrix - dagger(matrix)) / 2j
         self._is_real = not (self._imaginary_part.any() or number.imag)
@@ -64,13 +71,13 @@ class Characteristic:
 
     @cached_property
     def conserved(self) -> bool:
-        """Whether Σ ξQ commutes with K, so that the shortcut 4.16 solves the coupled equations (4.28-4.29)."""
+        """Whether Σ ξQ commutes with K, so that 4.16 solves the coupled equations (4.28-4.29)."""
         return conserves(self._problem.fields, self._matrix)
 
     @property
     def takes_shortcut(self) -> bool:
         """Whether `value` comes from 4.16."""
-        return self._is_real and self.conserved
+        return self._is_real and self._is_minimum and self.conserved
 
     @property
     def value(self) -> float | complex:
@@ -80,7 +87,7 @@ class Characteristic:
     @property
     def shortcut(self) -> float:
         """4.16, for real ξ. Unless Σ ξQ is conserved, it generates the Kubo cumulants instead (4.36)."""
-        self._require_real("the shortcut 4.16")
+        self._require_maximum("the shortcut 4.16")
         return shifted_value(self._lowest) - self._number.real
 
     @cached_property
@@ -88,18 +95,23 @@ class Characteristic:
         """The solution of 3.37, 3.43 and 3.45-3.50 that continues the mean-field minimum."""
         fields = self._problem.fields
         require_panels(panel_count(self._beta, self._stiffness.state.hamiltonian), fields.modes)
-        ring = self._solved_from(self._nearest)
+        ring = self._solved_from(self._nearest) if self._is_minimum else self._followed_from_zero()
         # 4.16 bounds the exact φ from below. A branch that falls short of it has been overtaken by another.
-        overtaken = self._is_real and self._lowest is not self._nearest
-        if overtaken and shifted_value(self._lowest) > ring.value(fields).real:
+        overtaken = self._has_rival and shifted_value(self._lowest) > ring.value(fields).real
+        if overtaken:
             ring = self._solved_from(self._lowest)
         value = self._number_of(ring.value(fields) - self._number)
-        return CoupledSolution(value, ring.energy_drift(fields), ring.trace_drift(), ring.path)
+        return CoupledSolution(value, ring.energy_drift(fields), ring.trace_drift(), ring.path, overtaken)
+
+    @property
+    def overtaken(self) -> bool:
+        """Whether `value` belongs to another minimum than that at ξ = 0, which the source has made lower."""
+        return self._has_rival if self.takes_shortcut else self.coupled.overtaken
 
     @cached_property
     def one_operator(self) -> float:
         """The maximum of ln 2.50, for real ξ: the functionals 2.47 and 2.48 with D(u) as in 2.49."""
-        self._require_real("the maximum of 2.50")
+        self._require_maximum("the maximum of 2.50")
         fields, point = self._problem.fields, self._lowest
         start = self._static_field(point)
         require_panels(panel_count(self._beta, start), fields.modes)
@@ -142,12 +154,28 @@ class Characteristic:
         )
         return other if other.potential < nearest.potential - 100 * nearest.noise else nearest
 
+    @property
+    def _has_rival(self) -> bool:
+        return self._is_real and self._is_minimum and self._lowest is not self._nearest
+
+    def _equations(self, field: Array) -> Equations:
+        scale = max(self._stiffness.scale, self._problem.temperature)
+        return Equations(self._problem.fields, scale, panel_count(self._beta, field))
+
+    def _followed_from_zero(self) -> Ring:
+        if self.breaks_symmetry:
+            raise ConvergenceError("a source that moves a zero mode needs a minimum at fixed μ to start from")
+        field = self._stiffness.state.hamiltonian
+        equations, path = self._equations(field), Path.constant(self._beta, field)
+        path = equations.followed(path, 0 * self._matrix, self._matrix, conserved=self.conserved)
+        return equations.refined(path, self._matrix)
+
     def _static_field(self, point: Point) -> Array:
         return np.asarray(point.trial - self._real_part / self._beta)
 
     def _solved_from(self, point: Point) -> Ring:
         """The real part of the source first, and from there the imaginary part."""
-        equations = Equations(self._problem.fields, max(self._stiffness.scale, self._problem.temperature))
+        equations = self._equations(self._static_field(point))
         path = self._real_solution(equations, point)
         if self._imaginary_part.any():
             path = equations.followed(path, self._real_part, self._matrix, conserved=self.conserved)
@@ -169,6 +197,8 @@ class Characteristic:
     def _number_of(self, value: complex) -> float | complex:
         return value.real if self._is_real else complex(value.real, cmath.phase(cmath.exp(1j * value.imag)))
 
-    def _require_real(self, what: str) -> None:
+    def _require_maximum(self, what: str) -> None:
+        if not self._is_minimum:
+            raise NotApplicableError(f"{what} needs a minimum at fixed μ; the coupled equations do not")
         if not self._is_real:
             raise NotApplicableError(f"{what} needs a real source; the coupled equations take a complex one")

@@ -18,7 +18,9 @@ MOST_PANELS = 600
 # The conservation laws 3.48 must hold to this, in units of φ; φ itself is stationary and errs far less.
 DRIFT = 1e-7
 _DEPTH = 40
-_MOST_ITERATIONS = 120
+_PATIENCE = 25
+_MOST_ITERATIONS = 150
+_MOST_FAILURES = 8
 _ROUGH, _FINE = 1e-5, 1e-11
 # The largest change of L^A in one step; a longer one could land on another branch.
 _STRIDE = 0.6
@@ -35,14 +37,18 @@ def require_panels(panels: int, modes: int) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """H(τ) = H{R(τ)} for the operator K of `fields`. Tolerances refer to the energy `scale`."""
+    """H(τ) = H{R(τ)} for the operator K of `fields`. Tolerances refer to the energy `scale`.
+
+    `panels` is what the static field needs. A field that needs many more is running into a pole of R(τ).
+    """
 
     fields: Fields
     scale: float
+    panels: int
 
     def solved(self, path: Path, source: Array, tolerance: float = _ROUGH) -> Path:
         """The solution near a guess, on a grid that is fine enough for the size of its field."""
-        for _ in range(8):
+        while len(path.widths) <= 3 * self.panels + 30:
             require_panels(len(path.widths), self.fields.modes)
             if not (wide := path.too_wide()).any():
                 path = self._iterated(path, source, tolerance)
@@ -53,8 +59,8 @@ class Equations:
 
     def followed(self, path: Path, start: Array, stop: Array, *, conserved: bool) -> Path:
         """From the solution for the source `start` to that for `stop`, in steps that halve on failure."""
-        longest = min(1.0, _STRIDE / float(np.linalg.norm(stop - start, 2)))
-        done, step = 0.0, longest
+        longest = _STRIDE / max(float(np.linalg.norm(stop - start, 2)), _STRIDE)
+        done, step, failures = 0.0, longest, 0
         earlier: tuple[Path, float] | None = None
         while done < 1:
             step = min(step, 1 - done)
@@ -65,7 +71,8 @@ class Equations:
             try:
                 earlier, path = (path, step), self.solved(guess, start + (done + step) * (stop - start))
             except ConvergenceError as error:
-                if (step := step / 2) < longest / 20:
+                step, failures = step / 2, failures + 1
+                if step < longest / 20 or failures > _MOST_FAILURES:
                     raise ConvergenceError(
                         f"the solution was lost {done:.0%} of the way there: {error}"
                     ) from None
@@ -110,11 +117,12 @@ def _anderson(mismatch: Callable[[Array], Array], point: Array, tolerance: float
     shape, point, residual = point.shape, point.ravel(), residual.ravel()
     changes, moves = np.empty((2, _DEPTH, len(point)), residual.dtype)
     gram = np.zeros((_DEPTH, _DEPTH), residual.dtype)
+    sizes = []
     for count in range(_MOST_ITERATIONS):
-        size = np.abs(residual).max()
+        sizes.append(size := np.abs(residual).max())
         if size <= tolerance:
             return point.reshape(shape)
-        if size > ceiling:
+        if size > ceiling or (count > _PATIENCE and min(sizes) > min(sizes[:-_PATIENCE]) / 2):
             break
         used, slot = min(count, _DEPTH), count % _DEPTH
         overlaps = (changes[:used] @ residual.conj()).conj()

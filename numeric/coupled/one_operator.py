@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 
 from fockcheck.models.arrays import Array
 from fockcheck.models.errors import ConvergenceError
-from fockcheck.numeric.coupled.path import Path
+from fockcheck.numeric.coupled.path import Path, panel_count
 from fockcheck.numeric.coupled.ring import Ring
 from fockcheck.numeric.gaussian import Gaussian
 from fockcheck.numeric.liouville.rpa import Coordinates
@@ -33,6 +33,8 @@ def best_exponential(stiffness: Stiffness, fields: Fields, source: Array, start:
 
     def ring_at(position: Array) -> Ring:
         field = start + stiffness.symmetry(state.matrix(coordinates.vectors(position) / metric))
+        if panel_count(beta, field) > 3 * panel_count(beta, start) + 10:
+            raise ConvergenceError("2.50 has no maximum near the mean field for so strong a source")
         return Ring(Path.constant(beta, field), source)
 
     def objective(position: Array) -> tuple[float, Array]:
@@ -42,7 +44,9 @@ def best_exponential(stiffness: Stiffness, fields: Fields, source: Array, start:
 
     origin = np.zeros(coordinates.size)
     reference = ring_at(origin).value(fields).real
-    found = minimize(objective, origin, jac=True, method="L-BFGS-B", options={"gtol": 1e-7, "ftol": 1e-15})
+    found = minimize(
+        objective, origin, jac=True, method="L-BFGS-B", options={"gtol": 1e-7, "ftol": 1e-15, "maxfun": 400}
+    )
     if not np.abs(found.jac).max() <= 1e-5:
         raise ConvergenceError(f"the maximum of 2.50 was not found: {found.message}")
     return ring_at(found.x)

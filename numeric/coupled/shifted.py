@@ -21,8 +21,8 @@ def shifted_minimum(
 ) -> Point:
     """The lowest minimum of 4.16 for a Hermitian L^A, from the given `trials` and from `fresh` new starts.
 
-    A weak source takes very many steps to turn a solution with a broken symmetry its way. So the field `guide`
-    is first applied at a good strength, and then taken away by stages.
+    A weak source takes very many steps to turn a solution with a broken symmetry its way. So the field
+    `guide` is first applied at a good strength, and then taken away by stages.
     """
     rng, field = np.random.default_rng(0), problem.temperature * source
     extras = [np.zeros_like(field)]

@@ -56,17 +56,21 @@ def dynamic_part(stiffness: Stiffness, observables: Array) -> Array:
     # No eigenvalue of K₀ passes this bound on its norm.
     highest = 2 * stiffness.scale + state.modes**2 * fields.interaction.strength
     rule = frequency_rule(state.temperature, 1e-3 * float(np.abs(state.energies).min()), highest)
+    # Of a conserved observable only rounding may be left, which need not be solved for.
+    floors = (
+        1e-13 * np.linalg.norm(observables, axis=(1, 2)) / math.sqrt(max(stiffness.scale, state.temperature))
+    )
     total, chains = np.zeros((len(sources),) * 2), np.zeros_like(sources)
     for frequency, weight in track(list(zip(*rule, strict=True))[::-1], "bubble sum"):
         # Γ(ω) of 4.65, divided by Γ(0).
         propagator = 1j * state.frequencies / (1j * state.frequencies + frequency)
-        for source, chain in zip(sources, chains, strict=True):
-            chain[:] = _chain(stiffness, propagator, source, chain)
+        for source, chain, floor in zip(sources, chains, floors, strict=True):
+            chain[:] = _chain(stiffness, propagator, source, chain, floor * np.abs(propagator).max())
         total += weight * dots(sources, chains)
     return np.asarray((total + total.T) / 2)
 
 
-def _chain(stiffness: Stiffness, propagator: Array, source: Array, guess: Array) -> Array:
+def _chain(stiffness: Stiffness, propagator: Array, source: Array, guess: Array, floor: float) -> Array:
     """[1 + Γ(ω)E₀]⁻¹ Γ(ω) : Q of 4.70, in the scaling of `Stiffness`."""
 
     def apply(flat: Array) -> Array:
@@ -74,9 +78,7 @@ def _chain(stiffness: Stiffness, propagator: Array, source: Array, guess: Array)
         image = vector + propagator * stiffness.root * stiffness.interaction(stiffness.root * vector)
         return np.asarray(image.reshape(-1).view(float))
 
-    target, start = ((part.reshape(-1).view(float)) for part in (propagator * source, guess))
-    # Of a conserved observable only rounding is left here, which need not be solved for.
-    floor = 1e-14 * float(np.linalg.norm(source) * np.abs(propagator).max())
+    target, start = (part.reshape(-1).view(float) for part in (propagator * source, guess))
     operator = LinearOperator((len(target),) * 2, apply, dtype=float)
     solution, failed = gmres(operator, target, start, rtol=_ACCURACY, atol=floor, restart=_RESTART, maxiter=8)
     if failed:

@@ -39,7 +39,7 @@ class Correlations:
 
     @cached_property
     def kubo(self) -> Array:
-        """Q : F₀⁻¹ : Q/β of 4.27 and 4.37: the Kubo correlations, and the true ones of conserved observables."""
+        """The Kubo correlations Q : F₀⁻¹ : Q/β of 4.37; the true ones for conserved observables (4.27)."""
         return self._completed(lambda chosen: 0.0)
 
     @cached_property
@@ -57,6 +57,11 @@ class Correlations:
         """`standard` by a third route: the response of time-dependent HFB (A.30) to a kick."""
         return self._completed(lambda chosen: dynamics.dynamic_part(self._stiffness, self._matrices[chosen]))
 
+    @property
+    def static_response(self) -> Array:
+        """−∂⟨Q⟩/∂λ under a field λQ (4.26), at T = 0 too, with the zero modes left out."""
+        return self._static[0]
+
     @cached_property
     def invariant(self) -> Array:
         """For each observable, whether it satisfies 4.35. If not, even its mean depends on the solution."""
@@ -73,10 +78,7 @@ class Correlations:
         """Q : F₀⁺ : Q, and the direction of each observable among the zero modes; 0 if it satisfies 4.35."""
         stiffness = self._stiffness
         sources = stiffness.root * self._vectors
-        solutions = np.zeros(
-            sources.shape, sources.dtype if stiffness.fields.interaction.is_real else complex
-        )
-        directions = np.zeros_like(solutions)
+        solutions, directions = np.zeros((2, *sources.shape), complex)
         for index in track(range(len(sources)), "Kubo correlations"):
             floor = _OVERLAP * (norm(sources[index]) + norm(self._vectors[index]) / stiffness.scale**0.5)
             solutions[index], stuck = pseudo_solve(stiffness, sources[index], floor)
@@ -106,4 +108,11 @@ class Correlations:
             rpa = DenseRpa(stiffness, stiffness.root > 0)
             if rpa.is_stable:
                 return rpa.dynamic_part(vectors)
-        return bubbles.dynamic_part(stiffness, vectors)
+        # Q : K₀ = 0 for a conserved observable (4.64), which then has no dynamic part.
+        drifts = stiffness(1j * stiffness.state.frequencies * stiffness.root * vectors)
+        sizes = np.linalg.norm(vectors, axis=(1, 2)) * stiffness.scale**0.5
+        moving = np.linalg.norm(drifts, axis=(1, 2)) > 1e-13 * sizes
+        part = np.zeros((len(vectors),) * 2)
+        if moving.any():
+            part[np.ix_(moving, moving)] = bubbles.dynamic_part(stiffness, vectors[moving])
+        return part

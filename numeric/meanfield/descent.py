@@ -79,12 +79,16 @@ def _distance_to_edge(step: float, cross: float, direction: float, radius: float
 
 
 def _line_search(point: Point, step: Array) -> tuple[Point, float]:
-    gain = max(dot(point.gradient, point.state.susceptibility * step), 0)
-    change, length = point.state.matrix(step), 1.0
+    """Shorten the step until it gains a fair part of what its slope in R promises.
+
+    Without that, levels that swap their occupations at no gain would do so for ever.
+    """
+    change, gradient, length = point.state.matrix(step), point.state.matrix(point.gradient), 1.0
     while length > 1e-6:
         mu = point.guess + length * (point.mu - point.guess)
         trial = point.problem.point(point.trial + length * change, mu)
-        if trial.potential <= point.potential - 1e-4 * length * gain + point.noise:
+        promised = min(dot(gradient, trial.state.contraction - point.state.contraction) / 2, 0)
+        if trial.potential <= point.potential + 0.15 * promised + point.noise:
             return trial, length
         length *= 0.35
     return point, 0.0

@@ -101,7 +101,9 @@ def _times(vectors: Array, matrix: Array) -> Array:
     """vectors @ matrix in one BLAS call, without a complex copy of a real matrix."""
     flat = vectors.reshape(int(np.prod(vectors.shape[:-1])), vectors.shape[-1])
     if np.iscomplexobj(vectors) and not np.iscomplexobj(matrix):
-        parts = np.concatenate([flat.real, flat.imag]) @ matrix
+        parts = np.concatenate([flat.real, flat.imag])
+        # For one vector, two passes over the matrix are quicker than the general product.
+        parts = (parts[:, None] @ matrix)[:, 0] if len(flat) == 1 else parts @ matrix
         return np.asarray(parts[: len(flat)] + 1j * parts[len(flat) :]).reshape(vectors.shape)
     return np.asarray(flat @ matrix).reshape(vectors.shape)
 

@@ -20,7 +20,7 @@ def solve(
     start: object = None,
     keep: Sequence[str] = (),
 ) -> list[Result]:
-    """The lowest minimum from `starts` seeded starts and the user's `start`, with the symmetries in `keep`."""
+    """The lowest minimum from `starts` starts and the user's `start`, within the symmetries `keep`."""
     return solver.solve("hf", model, ensemble, temperatures, source, seed, starts, start, keep)
 
 

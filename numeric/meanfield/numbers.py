@@ -53,7 +53,7 @@ class Numbers:
         shifts = np.zeros(len(self))
         for group in range(len(self)):
             if np.abs(hamiltonian[self.mixing(group)]).max() <= 1024 * EPSILON * scale:
-                shifts[group] = self.rigid_shift(hamiltonian, group, temperature, slack=self.tolerance / 4)
+                shifts[group] = self.rigid_shift(hamiltonian, [group], temperature, slack=self.tolerance / 4)
         filled = self._shifted(hamiltonian, temperature, shifts)
         for _ in range(_MOST_STEPS):
             if np.abs(filled.missing).max(initial=0) <= self.tolerance:
@@ -69,15 +69,24 @@ class Numbers:
             filled = self._searched(hamiltonian, filled, step)
         return filled
 
-    def rigid_shift(self, hamiltonian: Array, group: int, temperature: float, slack: float = 0.0) -> float:
-        """The shift of μ for a group whose number X conserves; 0 if the number is right within `slack`."""
-        own = np.flatnonzero(self.masks[group])
+    def rigid_shift(
+        self, hamiltonian: Array, groups: list[int], temperature: float, slack: float = 0.0
+    ) -> float:
+        """The common shift of μ for groups whose total X conserves; 0 if that is right within `slack`."""
+        own, target = np.flatnonzero(self.masks[groups].any(0)), float(self.targets[groups].sum())
         levels = np.linalg.eigvalsh(hamiltonian[np.ix_(own, own)]) / temperature
-        if abs((1 - np.tanh(levels / 2)).sum() / 2 - self.targets[group]) < slack:
+        if abs((1 - np.tanh(levels / 2)).sum() / 2 - target) < slack:
             return 0.0
-        return temperature * _fermi_level(levels, float(self.targets[group]))
+        return temperature * _fermi_level(levels, target)
 
     def _shifted(self, hamiltonian: Array, temperature: float, shifts: Array) -> Filled:
+        modes = len(hamiltonian) // 2
+        if len(self) > 1 and not hamiltonian[:modes, modes:].any():
+            # With the total always right, species that mix have no jump left to search for.
+            shifted = hamiltonian - self.matrix(shifts)
+            shifts = shifts + self.rigid_shift(
+                shifted, list(range(len(self))), temperature, self.tolerance / 4
+            )
         state = quasiparticles(hamiltonian - self.matrix(shifts), temperature)
         return Filled(state, shifts, self.targets - self.counts(state))
 

@@ -77,7 +77,8 @@ def start_contraction(start: object, modes: int) -> Array:
     )
     if len(matrix) != 2 * modes and (len(matrix) != modes or isinstance(start, MeanFieldState)):
         raise InputError(
-            f"start must be a density of size {modes} or a contraction of size {2 * modes}, not of size {len(matrix)}"
+            f"start must be a density of size {modes} or a contraction of size {2 * modes}, "
+            f"not of size {len(matrix)}"
         )
     matrix = contraction_matrix(matrix) if len(matrix) == modes else matrix
     centred = matrix - np.eye(2 * modes) / 2

@@ -12,7 +12,7 @@ from scipy.linalg import hessenberg, svd
 from scipy.special import entr, expit, exprel
 
 from fockcheck.models.arrays import Array
-from fockcheck.numeric.nambu import dagger, mirrored
+from fockcheck.numeric.nambu import dagger, mirrored, quadratic_form
 
 
 def bogoliubov(hamiltonian: Array) -> tuple[Array, Array]:
@@ -150,8 +150,12 @@ class Quasiparticles:
         return values
 
     def vector(self, matrix: Array) -> Array:
-        """A matrix of the original basis as a vector; leading axes are batch axes."""
-        return np.asarray(self._inverse[: self.modes] @ matrix @ self.transformation)
+        """A Hermitian matrix of the original basis as a vector; leading axes are batch axes."""
+        if np.iscomplexobj(self.transformation):
+            return np.asarray(self._inverse[: self.modes] @ matrix @ self.transformation)
+        return np.concatenate(
+            _rotated(matrix[..., : self.modes, :], *(block.T for block in self._real_blocks)), -1
+        )
 
     def diagonal_vector(self, diagonal: Array) -> Array:
         """The same for a diagonal matrix, given by its diagonal."""
@@ -159,11 +163,37 @@ class Quasiparticles:
 
     def matrix(self, vector: Array) -> Array:
         """A vector as a matrix of the original basis; leading axes are batch axes."""
-        return symmetrised(self.transformation[:, : self.modes] @ ((2 * vector) @ self._inverse))
+        if np.iscomplexobj(self.transformation):
+            return symmetrised(self.transformation[:, : self.modes] @ ((2 * vector) @ self._inverse))
+        return quadratic_form(*_rotated(vector, *self._real_blocks))
+
+    @cached_property
+    def _real_blocks(self) -> tuple[Array, Array]:
+        u, v = np.split(self.transformation[:, : self.modes], 2)
+        return u + v, u - v
 
     @cached_property
     def _inverse(self) -> Array:
         return np.ascontiguousarray(dagger(self.transformation))
+
+
+def _rotated(upper: Array, plus: Array, minus: Array) -> tuple[Array, Array]:
+    """The blocks h and Δ of WMWᵀ, from those of M, for a real W with U ± V = `plus`, `minus`.
+
+    Such a W acts on h ± Δ separately, at a quarter of the cost.
+    """
+    n = len(plus)
+    normal, pairing = upper[..., :n], upper[..., n:]
+    total = normal.real + pairing.real
+    total = minus @ total @ plus.T / 2 if total.any() else total
+    if not np.iscomplexobj(upper):
+        return total + total.mT, total - total.mT
+    first, second = (
+        plus @ (normal.imag + pairing.imag) @ plus.T,
+        minus @ (normal.imag - pairing.imag) @ minus.T,
+    )
+    first, second = (first - first.mT) / 4, (second - second.mT) / 4
+    return total + total.mT + 1j * (first + second), total - total.mT + 1j * (first - second)
 
 
 def quasiparticles(hamiltonian: Array, temperature: float) -> Quasiparticles:

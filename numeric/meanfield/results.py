@@ -8,7 +8,6 @@ from fockcheck.models.arrays import Array
 from fockcheck.models.ensemble import Ensemble
 from fockcheck.models.errors import ConvergenceError
 from fockcheck.models.result import Result
-from fockcheck.numeric.meanfield.lanczos import ZERO
 from fockcheck.numeric.meanfield.state import MeanFieldState
 
 # What costs little beside the solution goes into `details`; the rest stays on the state.
@@ -79,19 +78,17 @@ def _details(state: MeanFieldState) -> dict[str, Any]:
 def _with_responses(result: Result, state: MeanFieldState) -> Result:
     """What F₀ says of the solution: its instabilities and its zero modes (4.2.3)."""
     model, notes = state.model, []
-    details: dict[str, Any] = {"stable": state.is_stable}
+    details: dict[str, Any] = {
+        "stable": state.is_stable,
+        "stable_at_fixed_mu": state.is_stable_at_fixed_mu,
+        "wick_variance": float(state.correlations(["N"]).wick[0, 0]),
+    }
     if not state.is_stable:
         notes.append("a minimum only while the symmetries are kept: it is unstable to breaking them")
-    counted = [f"N[{name}]" for name in state.mu] if isinstance(state.mu, dict) else ["N"]
-    numbers = state.correlations(counted)
-    details["wick_variance"] = float(numbers.wick.sum())
-    if (
-        result.ensemble.mu is None
-        and np.linalg.eigvalsh(np.nan_to_num(numbers.kubo, posinf=0, neginf=0))[0] < -ZERO
-    ):
+    if not state.is_stable_at_fixed_mu:
         notes.append(
-            "a minimum at fixed ⟨N⟩ but not at fixed μ, where ⟨N⟩(μ) jumps over this value; "
-            "∂⟨N⟩/∂μ and the variance that follows from it can be negative"
+            "a minimum at fixed ⟨N⟩ but a saddle at fixed μ, where ⟨N⟩(μ) jumps over this value; "
+            "variances and correlations are derivatives at that saddle, and can be negative"
         )
     if len(model.observed) * model.modes**3 <= _CHEAP_OBSERVABLE_WORK:
         correlations = state.correlations()
@@ -120,5 +117,10 @@ def _with_source(result: Result, state: MeanFieldState, source: Array) -> Result
     details: dict[str, Any] = {"characteristic_route": "shortcut" if phi.takes_shortcut else "coupled"}
     if not phi.takes_shortcut:
         details["characteristic_error"] = phi.coupled.error
-    notes = ["the source fixes a broken symmetry: φ(ξ) has a cusp at ξ = 0, and this is one of its branches"]
-    return _adding(result, notes * phi.breaks_symmetry, details, characteristic=value)
+    remarks = {
+        "the source moves a zero mode: φ(ξ) has a cusp at ξ = 0, and this is one branch": phi.breaks_symmetry,
+        "φ(ξ) belongs to another minimum, which the source has made the lowest": phi.overtaken,
+    }
+    return _adding(
+        result, [note for note, applies in remarks.items() if applies], details, characteristic=value
+    )

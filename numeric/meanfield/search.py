@@ -18,7 +18,7 @@ _REMNANT = 1e-9
 
 
 class Outcome(NamedTuple):
-    """Where a start led: a minimum, or a point with a `failure`. `stability` is the lowest eigenvalue of M."""
+    """Where a start led: a minimum, or else a `failure`. `stability` is the lowest eigenvalue of M."""
 
     point: Point
     stability: float | None
@@ -74,7 +74,7 @@ def _same(first: Point, second: Point) -> bool:
 
 
 def _tidied(point: Point) -> Point:
-    """Without remnants of pairing or mixing, and with μ at its true value where ⟨N⟩(μ) is flat to rounding."""
+    """Without remnants of pairing or mixing, and with the true μ where ⟨N⟩(μ) is flat to rounding."""
     problem, trial, n = point.problem, point.trial, point.state.modes
     numbers, remnant = problem.numbers, _REMNANT * point.stiffness.scale
     if np.abs(trial[:n, n:]).max() <= remnant:
@@ -83,7 +83,7 @@ def _tidied(point: Point) -> Point:
     for group in range(len(numbers)):
         if np.abs(trial[numbers.mixing(group)]).max() <= remnant:
             trial = trial * ~numbers.mixing(group)
-            shifts[group] = numbers.rigid_shift(trial, group, problem.temperature)
+            shifts[group] = numbers.rigid_shift(trial, [group], problem.temperature)
     if not shifts.any() and np.array_equal(trial, point.trial):
         return point
     tidy = problem.point(trial - numbers.matrix(shifts), point.mu + shifts)

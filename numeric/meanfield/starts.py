@@ -23,7 +23,7 @@ def default_count(modes: int) -> int:
 
 
 def starting_points(problem: Problem, count: int, rng: np.random.Generator) -> Iterator[Point]:
-    """The state with all symmetries of H, then a paired one, then random ones, paired and unpaired in turn."""
+    """The state with all symmetries of H, a paired one, then random ones, unpaired and paired in turn."""
     if not count:
         return iter(())
     free = problem.point(problem.fields.bare)

@@ -163,6 +163,15 @@ class MeanFieldState:
         free = Stiffness(self._gas, self._fields, setting.space)
         return free.lowest_mode(setting.numbers.charges, np.random.default_rng(0))[0] >= -ZERO
 
+    @cached_property
+    def is_stable_at_fixed_mu(self) -> bool:
+        """False if fixed numbers alone hold this minimum: ∂⟨N⟩/∂μ < 0, and ⟨N⟩(μ) jumps over them."""
+        charges = self._setting.numbers.charges
+        if not len(charges):
+            return True
+        response = Correlations(self._stiffness, np.array([np.diag(row) for row in charges])).static_response
+        return bool(np.linalg.eigvalsh(response)[0] * self._stiffness.scale >= -ZERO)
+
     @property
     def liouville(self) -> Liouville:
         """S₀, E₀, F₀, C₀ and K₀ of Appendix A."""
@@ -174,7 +183,7 @@ class MeanFieldState:
         return np.asarray(numbers + scalar_product(matrices, self.contraction).real)
 
     def correlations(self, observables: Observables = None) -> Correlations:
-        """The `standard` (4.63), `kubo` (4.37) and `wick` (4.13) correlations, and their zero-mode `cases`."""
+        """The `standard` (4.63), `kubo` (4.37) and `wick` (4.13) correlations, with their `cases`."""
         return (
             self._correlations
             if observables is None
@@ -184,7 +193,7 @@ class MeanFieldState:
     def rpa_spectrum(self) -> Array:
         """The non-negative eigenvalues of K₀ (4.47) in rising order; a broken symmetry gives a zero.
 
-        At T = 0 only excitations of two quasi-particles are listed, and `hf` lists only those that conserve N.
+        At T = 0 only excitations of two quasi-particles are listed. `hf` lists only those that conserve N.
         """
         n, stiffness = self.model.modes, self._stiffness
         active = np.ones((n, 2 * n), bool) if self._gas.temperature else stiffness.root > 0
@@ -218,8 +227,10 @@ class MeanFieldState:
             Stiffness(self._gas, self._fields, symmetry),
             complex(values @ numbers),
             np.tensordot(values, matrices, 1),
-            [other.hamiltonian for other in self.other_minima],
-            min(setting.starts, 4),
+            is_minimum=self.is_stable_at_fixed_mu,
+            # At this μ another minimum may be lower even at ξ = 0, with other numbers than were asked for.
+            others=[] if len(setting.numbers) else [other.hamiltonian for other in self.other_minima],
+            fresh=0 if len(setting.numbers) else min(setting.starts, 4),
         )
 
     @cached_property

@@ -59,12 +59,14 @@ class Stiffness:
         diagonal = np.divide(capped, state.susceptibility, out=np.ones_like(root), where=capped > 0)
 
         apply = held.restricted(lambda vector: diagonal * vector + root * self.interaction(root * vector))
-        # Round a real state, real changes are a quarter of the work and find most instabilities.
+        # Round a real state, real and imaginary changes do not mix, and the real ones are less work.
         is_real = self.fields.interaction.is_real and not np.iscomplexobj(state.transformation)
-        for real in (True, False) if is_real else (False,):
-            value, vector = lowest_mode(apply, state.vector(random_form(rng, state.modes, real)))
-            if value < -ZERO:
-                break
+        start = state.vector(random_form(rng, state.modes, real=False))
+        value, vector = lowest_mode(apply, start.real if is_real else start)
+        if is_real and value >= -ZERO and start.imag.any():
+            value, vector = min(
+                (value, vector), lowest_mode(apply, 1j * start.imag), key=lambda mode: mode[0]
+            )
         return value, root * vector
 
 
