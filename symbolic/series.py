@@ -34,6 +34,8 @@ def low_temperature_series(
     Powers of β count as constants; `leading` keeps only the highest one at each order.
     Numerators and denominators may vanish together, as they do for odd parity.
     """
+    if not isinstance(energies, Iterable):
+        raise InputError(f"energies must be a list of symbols or a mapping, not {energies!r}")
     weights = dict(energies) if isinstance(energies, Mapping) else dict.fromkeys(energies, 1)
     _require_symbols(beta, *weights)
     if not weights or not all(isinstance(weight, int) and weight > 0 for weight in weights.values()):
@@ -70,6 +72,8 @@ def continuum_series(integrand: Any, epsilon: Any, gap: Any, beta: Any, order: i
         raise InputError(f"{integrand} has a pole at {epsilon} = 0")
     excitation = width**2 * (sympy.sqrt(1 + (step * z / width) ** 2) - 1) / step**2
     series = _product(function, expander.expand(sympy.exp(z**2 / 2 - excitation)))
+    if not all(series[n].is_polynomial(z) for n in range(2 * order + 2)):
+        raise InputError(f"{integrand} is not smooth at {epsilon} = 0")
     total = sum(_gaussian_mean(series[2 * n], z) / beta**n for n in range(order + 1))
     prefactor = sympy.sqrt(2 * sympy.pi * gap / beta) * sympy.exp(-beta * gap)
     return prefactor * sympy.sympify(total).xreplace({width: sympy.sqrt(gap)})
@@ -102,8 +106,6 @@ def _highest_power(term: Any, beta: Any) -> Any:
 
 
 def _gaussian_mean(polynomial: Any, z: Any) -> Any:
-    if not polynomial.is_polynomial(z):
-        raise InputError("the integrand is not smooth at zero energy")
     terms = sympy.Poly(polynomial, z).terms()
     return sum(value * sympy.factorial2(power - 1) for (power,), value in terms if power % 2 == 0)
 

@@ -9,7 +9,7 @@ import mpmath
 
 from fockcheck.models.arrays import finite_number
 from fockcheck.models.ensemble import Parity
-from fockcheck.models.errors import InputError, NotApplicableError
+from fockcheck.models.errors import InputError, LimitError, NotApplicableError
 from fockcheck.models.pairing import PairingModel
 from fockcheck.symbolic.bcs import equations as eq
 from fockcheck.symbolic.bcs import limits
@@ -18,6 +18,8 @@ from fockcheck.symbolic.bcs.iteration import at_point, iterate, working_digits
 
 # Levels whose e_p differ by less than this, relative to the largest, are degenerate but for rounding.
 _DEGENERATE = 1e-10
+# Enough for βe_p = 15,000; beyond it one evaluation takes minutes.
+_MOST_DIGITS = 20_000
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,11 @@ def evaluate(
 
     rough = point()
     precision = working_digits(digits, rough[eq.beta], rough[eq.e])
+    if precision > _MOST_DIGITS:
+        raise LimitError(
+            f"the printed equations would need {precision} digits here, and the limit is {_MOST_DIGITS}; "
+            "raise the temperature, or use the method projected-bcs"
+        )
     with _precision(precision):
         return State(point(), precision)
 

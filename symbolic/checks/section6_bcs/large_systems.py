@@ -2,15 +2,15 @@
 
 import dataclasses
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import mpmath
 import sympy
 
 from fockcheck.symbolic.bcs import equations as eq
-from fockcheck.symbolic.bcs.evaluation import Levels
-from fockcheck.symbolic.checks.section6_bcs.notation import half
+from fockcheck.symbolic.bcs.evaluation import Evaluation, Levels
+from fockcheck.symbolic.checks.section6_bcs.notation import COUPLING, half
 from fockcheck.symbolic.checks.section6_bcs.regimes import (
     DIGITS,
     Form,
@@ -27,6 +27,8 @@ from fockcheck.symbolic.engine.functions import log
 _CLASSES = (0, 1, 2)
 _POLARISATIONS = list(sympy.symbols("t:3", positive=True))
 _VOLUME = sympy.Symbol("V")
+# β in the models below, whose T_c is about 1.
+_WARM = 1.12
 
 
 def _in_powers_of_r0(eta: int, order: int, leading: Callable[[Any], Any] = lambda slope: slope) -> Setting:
@@ -44,25 +46,35 @@ def _in_powers_of_r0(eta: int, order: int, leading: Callable[[Any], Any] = lambd
 
 
 @cache
-def _growing(eta: int, counts: tuple[int, ...]) -> list[Setting]:
-    """More and more levels in a narrow band, a little below T_c = 1."""
-    ladder, beta = [], 1.12 if eta > 0 else 1.25
-    for count in counts:
+def _growing(eta: int) -> list[Setting]:
+    """More and more levels in a narrow band."""
+    ladder = []
+    for count in (6, 8, 11):
         energies = [mpmath.mpf(k) / count - 0.3 for k in range(count)]
-        ladder.append(Setting(solved(Levels(energies, mpmath.mpf(4) / (count - 1)), beta, eta, digits=20)))
+        ladder.append(Setting(solved(Levels(energies, mpmath.mpf(4) / (count - 1)), _WARM, eta, digits=20)))
     return ladder
 
 
+def _shells(eta: int) -> list[Setting]:
+    return [_three_shells(eta, size) for size in (3, 8, 24)]
+
+
+def _three_shells(eta: int, size: int) -> Setting:
+    """Three shells of `size` degenerate levels. G_qq' is summed over the levels of the two shells."""
+    energies, strength = list(map(mpmath.mpf, (-0.3, 0.1, 0.4))), mpmath.mpf(4) / (3 * size - 1)
+    point = solved(Levels(energies, strength, [size] * 3), _WARM, eta)
+    given = {key: point[key] for key in (eq.beta, eq.mu, eq.eta, eq.gap, eq.e)}
+    given[COUPLING] = lambda q, other: strength * size * (size - (q == other))
+    return Setting(Evaluation(point.levels, given))
+
+
 def _both_routes(
-    equation: str, form: Form, setting: Setting, eta: int, counts: tuple[int, ...]
+    equation: str, form: Form, setting: Setting, ladder: Callable[[], list[Setting]]
 ) -> Iterator[Finding]:
     yield by_series(equation, form, setting)
-    with mpmath.workdps(DIGITS):
+    with mpmath.workdps(2 * DIGITS):
         yield in_full(
-            equation,
-            form,
-            _growing(eta, counts),
-            scope="the full equations 6.54–6.60, for more and more levels",
+            equation, form, ladder(), scope="the full equations 6.54–6.60, for more and more levels"
         )
 
 
@@ -78,7 +90,7 @@ def high_temperature_gap(context: Context) -> Iterator[Finding]:
 
     for eta in (1, -1):
         setting = _in_powers_of_r0(eta, 1)
-        yield from _both_routes("6.90", form, setting, eta, (6, 8, 11))
+        yield from _both_routes("6.90", form, setting, partial(_growing, eta))
         yield callable_limit("6.90", form, setting)
 
 
@@ -91,7 +103,7 @@ def large_system_entropy(context: Context) -> Iterator[Finding]:
         return n.derived(r"\check S_\eta", eq.ENTROPY), printed, symbol("n", 2 * len(n.p.range)) * n.r0
 
     for eta in (1, -1):
-        yield from _both_routes("6.91", form, _in_powers_of_r0(eta, 0), eta, (6, 8, 11))
+        yield from _both_routes("6.91", form, _in_powers_of_r0(eta, 0), partial(_growing, eta))
 
 
 @check("6.92")
@@ -106,5 +118,5 @@ def large_system_energy(context: Context) -> Iterator[Finding]:
 
     for eta in (1, -1):
         setting = _in_powers_of_r0(eta, 1, lambda slope: slope.diff(_VOLUME))
-        yield from _both_routes("6.92", form, setting, eta, (6, 9, 24) if eta > 0 else (7, 10, 28))
+        yield from _both_routes("6.92", form, setting, partial(_shells, eta))
         yield callable_limit("6.92", form, setting)

@@ -45,11 +45,11 @@ def _conditions() -> tuple[Any, Any]:
 
 def root(linear: Any, unknown: Any) -> Any:
     """The value of `unknown` at which an expression that is linear in it vanishes."""
-    constant, slope = (
-        sympy.factor(rational(part).as_expr())
-        for part in (linear.xreplace({unknown: 0}), linear.diff(unknown))
-    )
-    return -constant / slope
+    return -_factorised(linear.xreplace({unknown: 0})) / _factorised(linear.diff(unknown))
+
+
+def _factorised(value: Any) -> Any:
+    return sympy.factor(rational(value).as_expr())
 
 
 def with_gaps(values: dict[Any, Any]) -> dict[Any, Any]:
@@ -75,18 +75,20 @@ def stationary_levels() -> dict[Any, Any]:
     """The values for a stationary state of three levels."""
     space, single = paired_space(3), paired_space(1)
     fields, (level, energy) = space.fields, _conditions()
-    renamings = [
-        {single.w[0]: space.w[p], single.values[eq.t][0]: fields[eq.t][p], eq.r0: space.r0}
-        | {field: fields[field][p] for field in _FIELDS}
-        for p in space.levels
-    ]
-    levels, energies = ([value.xreplace(names) for names in renamings] for value in (level, energy))
-    # k¹ is linear in the e_p and the ε_p − μ, and each e_p is linear in k¹.
-    origin = dict.fromkeys(fields[eq.e], 0) | dict.fromkeys(fields[eq.level], eq.mu)
-    k1 = space.k1.xreplace(origin) + sum(
-        sympy.factor(space.k1.diff(unknown)) * (value - origin[unknown])
-        for unknown, value in zip(origin, energies + levels, strict=True)
+    # (1 + ηr₀)k¹ is linear in the e_p and the ε_p − μ, and each e_p is linear in k¹.
+    excess = (1 + eq.eta * space.r0) * space.k1
+    constant = excess.xreplace(dict.fromkeys(fields[eq.e], 0) | dict.fromkeys(fields[eq.level], eq.mu))
+    slope, levels, energies = 1 + eq.eta * space.r0, [], []
+    for p in space.levels:
+        own = {single.w[0]: space.w[p], single.values[eq.t][0]: fields[eq.t][p]}
+        felt = {eq.r0: space.r0} | {field: fields[field][p] for field in _FIELDS}
+        term = excess.diff(fields[eq.e][p]) * energy.xreplace(own)
+        term += excess.diff(fields[eq.level][p]) * (level.xreplace(own) - eq.mu)
+        constant += _factorised(term.xreplace({eq.k1: 0})).xreplace(felt)
+        slope -= _factorised(term.diff(eq.k1)).xreplace(felt)
+        levels.append(level.xreplace(own | felt))
+        energies.append(energy.xreplace(own | felt))
+    k1 = constant / slope
+    return with_gaps(
+        {**fields, eq.level: levels, eq.e: [e.xreplace({eq.k1: k1}) for e in energies], eq.k1: k1}
     )
-    k1 = k1.xreplace({eq.k1: 0}) / (1 - k1.diff(eq.k1))
-    energies = [value.xreplace({eq.k1: k1}) for value in energies]
-    return with_gaps({**fields, eq.level: levels, eq.e: energies, eq.k1: k1})

@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+
+from fockcheck.symbolic.checks import section6_bcs
+from fockcheck.symbolic.checks.section6_bcs import odd_parity
+from fockcheck.symbolic.engine import Context
+from fockcheck.symbolic.engine.claims import Amendment
+from fockcheck.symbolic.engine.judge import judge
+from fockcheck.symbolic.engine.registry import checks_in
+
+
+def test_each_equation_has_one_check():
+    declared = [number for check in checks_in(section6_bcs) for number in check.equations]
+    assert sorted(declared) == [f"6.{number}" for number in range(34, 98)]
+
+
+@pytest.mark.parametrize(
+    "check", [odd_parity.odd_gap, odd_parity.odd_particle_number, odd_parity.odd_quasiparticle_energy]
+)
+def test_a_misprinted_limit_also_fails_with_a_level_at_mu(check):
+    """The audit needs one failing sample. Here every regime must fail, the paper's own among them."""
+    routes = set()
+    for finding in check.body(Context(np.random.default_rng(0))):
+        if isinstance(finding, Amendment):
+            verdict = judge(finding.printed)
+            assert not verdict.holds
+            assert not verdict.problem
+            routes.add(finding.route)
+    assert len(routes) == 2
