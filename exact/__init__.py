@@ -4,12 +4,19 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fockcheck.exact.conservation import ConservationLaws, conservation_laws
     from fockcheck.exact.levels import Spectrum, spectrum
     from fockcheck.exact.state import ExactState
 
-__all__ = ["ExactState", "Spectrum", "spectrum"]
+__all__ = ["ConservationLaws", "ExactState", "Spectrum", "conservation_laws", "spectrum"]
 
-_HOMES = {"ExactState": "state", "Spectrum": "levels", "spectrum": "levels"}
+_HOMES = {
+    "ConservationLaws": "conservation",
+    "conservation_laws": "conservation",
+    "ExactState": "state",
+    "Spectrum": "levels",
+    "spectrum": "levels",
+}
 
 
 def __getattr__(name: str) -> object:

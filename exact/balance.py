@@ -61,7 +61,7 @@ def _heaviest_basis(log_weights: Array, offsets: Array) -> Array:
         chosen.append(independent[0])
         pivot = rest[independent[0]]
         rest = rest - np.outer(rest @ pivot / (pivot @ pivot), pivot)
-    return vectors[chosen]
+    return np.asarray(vectors[chosen])
 
 
 class _Equation:
@@ -81,7 +81,7 @@ class _Equation:
 
 
 def _nested(equations: list[_Equation], log_weights: Array, coordinates: Array) -> Array:
-    """Solve the last equation, with the earlier ones solved at each trial. Convexity makes each root unique."""
+    """Solve the last equation, and the earlier ones at each trial. Convexity makes each root unique."""
     if not equations:
         return np.empty(0)
 

@@ -52,7 +52,7 @@ class Shifted:
         return float(np.abs(self.numbers - [constraint.value for constraint in self.question.broken]).max())
 
     def specific_heat(self) -> float:
-        """d⟨H⟩/dT at fixed means: the variance of βK, less what the Kubo correlations 4.36 of the N_c explain."""
+        """d⟨H⟩/dT at fixed means: the variance of βK, less what the numbers explain through 4.36."""
         equilibrium = self.equilibrium
         if not equilibrium.temperature:
             return 0.0
@@ -86,7 +86,7 @@ def shifted_equilibria(
         return Question(general_engine(model, mu @ masks), model, ensemble)
 
     def fitted(temperature: float, known: tuple[float, ...] = ()) -> Shifted:
-        """Solve for the next μ, with the later ones solved at each trial; convexity makes each root unique."""
+        """Solve for the next μ, and the later ones at each trial; convexity makes each root unique."""
         if len(known) == len(values):
             return Shifted(
                 model, question(np.array(known)), np.array(known), [temperature], temperature, lowest

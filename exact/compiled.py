@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,6 +26,9 @@ def _lowest_bit(typing_context: Any, word: Any) -> Any:
 
     return word(word), generate
 
+
+# An unsigned index spares Numba's test for a negative one.
+unsigned = cast(Callable[[int], int], np.uint64)
 
 # Inside a kernel only: the number of set bits, and the position of the lowest one in a non-zero word.
 count_bits: Callable[[int], int] = intrinsic(_count_bits)

@@ -9,6 +9,7 @@ import numpy as np
 
 from fockcheck.exact.lanczos import LowLevels, Shortlist
 from fockcheck.models.arrays import Array
+from fockcheck.models.errors import LimitError
 from fockcheck.models.observables import Observable
 
 # The particle number in each row of `Engine.counted`, then the parity of the total number.
@@ -32,14 +33,11 @@ class Tower:
     degeneracies: Array
 
     @classmethod
-    def gather(cls, label: Label, parts: Iterable[tuple[Array, float]]) -> "Tower":
-        """From the levels of blocks, each with the number of times that its block occurs."""
-        levels, copies = zip(*parts, strict=True)
-        energies = np.concatenate(levels)
+    def gather(cls, label: Label, parts: Iterable[tuple[Array, Array]]) -> "Tower":
+        """From the levels of blocks, with the number of times that each occurs."""
+        energies, degeneracies = (np.concatenate(column) for column in zip(*parts, strict=True))
         order = np.argsort(energies)
-        return cls(
-            label, energies[order], np.repeat(np.array(copies, float), [len(e) for e in levels])[order]
-        )
+        return cls(label, energies[order], degeneracies[order])
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,10 +156,10 @@ class Engine(ABC):
         if self._is_quick(labels):
             return self.towers(labels)
         shortlist = Shortlist(count, self.resolution)
-        parts: dict[Label, list[tuple[Array, float]]] = {}
+        parts: dict[Label, list[tuple[Array, Array]]] = {}
         for find in self.search(labels, shortlist):
             if kept := [energy for energy in find.energies if energy <= shortlist.ceiling]:
-                parts.setdefault(find.label, []).append((np.array(kept), find.copies))
+                parts.setdefault(find.label, []).append((np.array(kept), np.full(len(kept), find.copies)))
         return [Tower.gather(label, found) for label, found in parts.items()]
 
     def ground_spaces(self, label: Label) -> list[Eigenspace]:

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, eye_array
 from scipy.special import factorial, logsumexp
 
 from fockcheck.exact.mixture import NEGLIGIBLE, Component, Mixture
-from fockcheck.exact.operators import Operators, column_pieces
+from fockcheck.exact.operators import PIECE, Operators, column_pieces
 from fockcheck.models.arrays import Array
 from fockcheck.models.errors import LimitError
 from fockcheck.models.limits import require_memory
@@ -27,24 +27,29 @@ def log_mean_exponential(mixture: Mixture, exponent: Operators, fields: Array) -
     lengths = np.sqrt((fields.astype(complex) ** 2).sum(axis=1))
     log_cosh = lengths + np.log((1 + np.exp(-2 * lengths)) / 2)
     spread = np.abs(exponent.values).sum() + np.abs(lengths).sum()
-    terms = [
-        part.log_probabilities + _log_expectations(part, exponent) + log_cosh[list(part.space.blocked)].sum()
-        for part in mixture.components("characteristic function", NEGLIGIBLE - 2 * spread)
-    ]
+    exponentials: dict[int, _Exponential] = {}
+    terms = []
+    for part in mixture.components("characteristic function", NEGLIGIBLE - 2 * spread):
+        exponential = exponentials.get(part.space.key)
+        if exponential is None or not np.isin(part.space.states, exponential.states).all():
+            exponential = _Exponential(*_span(part.space.states, exponent, math.inf))
+            exponentials |= dict.fromkeys(mixture.engine.locate(exponential.states).tolist(), exponential)
+        spins = log_cosh[list(part.space.blocked)].sum()
+        terms.append(part.log_probabilities + exponential.log_expectations(part) + spins)
     return log_sum(np.concatenate(terms))
 
 
 def _span(states: Array, operator: Operators, steps: float) -> tuple[Array, csr_array]:
-    """The places of `states` among what `steps` applications reach, and the operator's matrix there."""
-    reached = states
+    """The determinants that `steps` applications reach, and the operator's matrix among them."""
     while True:
-        require_memory(
-            64 * len(reached) * len(operator.values), "the powers of an observable", "use fewer modes"
-        )
-        wider, matrix = operator.images(reached)
-        if len(wider) == len(reached) or not steps:
-            return reached.searchsorted(states), matrix[wider.searchsorted(reached)]
-        reached, steps = wider, steps - 1
+        if (entries := len(states) * len(operator.values)) > PIECE:
+            require_memory(64 * entries, "the powers of an observable", "use fewer modes")
+        wider, matrix = operator.images(states)
+        if len(wider) == len(states):
+            return states, matrix
+        if not steps:
+            return states, matrix[wider.searchsorted(states)]
+        states, steps = wider, steps - 1
 
 
 def _embedded(vectors: Array, places: Array, matrix: csr_array) -> Array:
@@ -53,47 +58,51 @@ def _embedded(vectors: Array, places: Array, matrix: csr_array) -> Array:
     return result
 
 
-def _log_expectations(part: Component, exponent: Operators) -> Array:
-    """ln ⟨n|e^X|n⟩ = ln ⟨e^{X†/2} n|e^{X/2} n⟩, which for Hermitian X is a sum of positive terms."""
-    places, matrix = _span(part.space.states, exponent, math.inf)
-    pieces = []
-    for piece in column_pieces(len(part.energies), 16 * matrix.shape[0]):
-        vectors = _embedded(part.vectors[:, piece], places, matrix)
+class _Exponential:
+    """e^X, for a matrix X over determinants that it does not lead out of."""
+
+    def __init__(self, states: Array, matrix: csr_array) -> None:
+        self.states, self._diagonal = states, matrix.diagonal()
+        self._is_diagonal = matrix.count_nonzero() == np.count_nonzero(self._diagonal)
+        self._centre = self._diagonal.mean()
+        half = (matrix - self._centre * eye_array(len(states))) / 2
+        norm = abs(half).sum(axis=1).max()
+        self._steps = max(1, math.ceil(norm / _STEP))
+        if self._steps > _MOST_STEPS and not self._is_diagonal:
+            raise LimitError(
+                f"the source is too strong for exact: Σ ξQ has a norm of {2 * norm:.3g}; use a smaller one"
+            )
+        self._right, self._left = half / self._steps, half.conj().T / self._steps
+        self._is_hermitian = not (self._right - self._left).count_nonzero()
+
+    def log_expectations(self, part: Component) -> Array:
+        """ln ⟨n|e^X|n⟩ = ln ⟨e^{X†/2} n|e^{X/2} n⟩, which for Hermitian X is a sum of positive terms."""
+        places, pieces = self.states.searchsorted(part.space.states), []
         with np.errstate(divide="ignore"):
-            if exponent.is_diagonal:
-                pieces.append(logsumexp(matrix.diagonal()[:, None] + 2 * np.log(np.abs(vectors)), axis=0))
-                continue
-            right, right_logs = _exponential_times(matrix / 2, vectors)
-            is_hermitian = not (matrix - matrix.conj().T).count_nonzero()
-            left, left_logs = (
-                (right, right_logs) if is_hermitian else _exponential_times(matrix.conj().T / 2, vectors)
-            )
-            pieces.append(
-                np.log(np.vecdot(left, right, axis=0).astype(complex)) + left_logs.conj() + right_logs
-            )
-    return np.concatenate(pieces)
+            if self._is_diagonal:
+                return np.asarray(
+                    logsumexp(self._diagonal[places, None] + 2 * np.log(np.abs(part.vectors)), axis=0)
+                )
+            for piece in column_pieces(len(part.energies), 16 * len(self.states)):
+                vectors = _embedded(part.vectors[:, piece], places, self._right)
+                right, logs = self._apply(self._right, vectors)
+                left, more = (right, logs) if self._is_hermitian else self._apply(self._left, vectors)
+                pieces.append(np.log(np.vecdot(left.T, right.T).astype(complex)) + logs + more + self._centre)
+        return np.concatenate(pieces)
 
-
-def _exponential_times(matrix: csr_array, vectors: Array) -> tuple[Array, Array]:
-    """exp(matrix) vectors, as unit vectors and the logarithms of their factors, since the result may overflow."""
-    centre = matrix.diagonal().mean()
-    matrix = matrix - centre * eye_array(matrix.shape[0])
-    norm = abs(matrix).sum(axis=1).max()
-    steps = math.ceil(norm / _STEP)
-    if steps > _MOST_STEPS:
-        raise LimitError(
-            f"the source is too strong for exact: Σ ξQ has a norm of {2 * norm:.3g}; use a smaller one"
-        )
-    logs = np.full(vectors.shape[1], centre)
-    for _ in range(steps):
-        term, order = vectors, 0
-        while np.abs(term).max() > 1e-17:
-            order += 1
-            term = matrix @ term / (steps * order)
-            vectors = vectors + term
-        norms = np.linalg.norm(vectors, axis=0)
-        vectors, logs = vectors / norms, logs + np.log(norms)
-    return vectors, logs
+    def _apply(self, step: csr_array, vectors: Array) -> tuple[Array, Array]:
+        """exp(step)^steps vectors, as unit vectors and the logarithms of their norms, which may overflow."""
+        logs = np.zeros(vectors.shape[1])
+        for _ in range(self._steps):
+            term, order = vectors, 0
+            while np.vdot(term, term).real > 1e-34:
+                order += 1
+                term = step @ term
+                term /= order
+                vectors = vectors + term
+            norms = np.linalg.norm(vectors, axis=0)
+            vectors, logs = vectors / norms, logs + np.log(norms)
+        return vectors, logs
 
 
 def central_moments(mixture: Mixture, centred: Operators, spins: Array, order: int) -> Array:
@@ -103,7 +112,8 @@ def central_moments(mixture: Mixture, centred: Operators, spins: Array, order: i
     coshes = np.linalg.norm(spins, axis=1)[:, None] ** powers * (powers % 2 == 0) / factorials
     total = np.zeros(order + 1)
     for part in mixture.components("cumulants"):
-        places, matrix = _span(part.space.states, centred, (order + 1) // 2)
+        states, matrix = _span(part.space.states, centred, (order + 1) // 2)
+        places = states.searchsorted(part.space.states)
         series, weighted = np.zeros(order + 1), part.weighted
         for piece in column_pieces(len(part.energies), matrix.shape[0]):
             left = right = _embedded(weighted[:, piece], places, matrix)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal, get_blas_funcs
+from scipy.linalg import eigh_tridiagonal
 
 from fockcheck.exact.lapack import eigensystem
 from fockcheck.models.arrays import Array
@@ -19,6 +19,11 @@ Product = Callable[[Array], Array]
 # Up to this size LAPACK gives every level sooner than Lanczos gives two.
 DENSE_SIZE = 200
 _MOST_STEPS = 20_000
+
+
+def _overlap(left: Array, right: Array) -> float:
+    """Re ⟨left|right⟩. BLAS would leave its threads spinning on the cores that the product needs."""
+    return float(np.einsum("i,i", left.view(float), right.view(float)))
 
 
 @dataclass
@@ -63,7 +68,7 @@ class LowLevels:
         self._build_product, self._matrix, self._positive = product, matrix, positive
         self._product: Product | None = None
         self._energies: list[float] = []
-        self._vectors = np.empty((0, size), dtype)
+        self._vectors: Array = np.empty((0, size), dtype)
         self._coefficients = np.empty(0)
 
     def offer(self, shortlist: Shortlist) -> list[float]:
@@ -123,16 +128,16 @@ class LowLevels:
         else:
             vector = np.random.default_rng(len(known)).normal(size=self.size).astype(self._dtype)
             vector -= (known @ vector.conj()).conj() @ known
-        add, norm = get_blas_funcs(("axpy", "nrm2"), (vector,))
-        vector /= norm(vector)
+        vector /= math.sqrt(_overlap(vector, vector))
         previous, coupling = vector, 0.0
         while True:
-            following = add(previous, product(vector), a=-coupling)
-            diagonal = float(np.vdot(vector, following).real)
-            following = add(vector, following, a=-diagonal)
+            following = product(vector)
+            following -= coupling * previous
+            diagonal = _overlap(vector, following)
+            following -= diagonal * vector
             if len(known):
                 following -= (known @ following.conj()).conj() @ known
-            coupling = float(norm(following))
+            coupling = math.sqrt(_overlap(following, following))
             yield vector, diagonal, coupling
             following *= 1 / coupling
             previous, vector = vector, following

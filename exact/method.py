@@ -65,9 +65,9 @@ def solve(
     if cumulants is not None:
         whole_number(cumulants, "cumulants", HIGHEST_CUMULANT)
     question = Question(engine_for(model), model, ensemble)
-    question.cost(temperatures)
     try:
         if question.broken:
+            question.cost(temperatures)
             found = zip(
                 shifted_equilibria(model, ensemble, question, temperatures, count), temperatures, strict=True
             )
@@ -89,12 +89,12 @@ def solve(
 
 
 def _result(model: Model, ensemble: Ensemble, state: ExactState, broken_mu: Array | None = None) -> Result:
-    equilibrium = state._equilibrium
+    equilibrium = state.equilibrium
     number = [Observable("N", np.eye(model.modes))]
     notes = []
     if 0 < equilibrium.temperature < 1e4 * equilibrium.resolution:
         notes.append(
-            f"levels closer than {equilibrium.resolution:.1e} count as degenerate, and T is not far above that"
+            f"levels closer than {equilibrium.resolution:.1e} count as degenerate, and T is near that"
         )
     return Result(
         method="exact",
@@ -148,7 +148,7 @@ def _with_options(result: Result, source: Array | None, lowest: int | None, cumu
     state: ExactState = result.state
     details: dict[str, Any] = {}
     if lowest is not None:
-        equilibrium = state._equilibrium
+        equilibrium = state.equilibrium
         levels = distinct_levels(equilibrium.question, equilibrium.towers, equilibrium.mu, lowest)
         details |= {"levels": levels.energies, "degeneracies": levels.degeneracies}
         if levels.particles is not None:

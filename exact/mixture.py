@@ -65,7 +65,7 @@ class Mixture:
         total = np.zeros(operators.count, complex)
         for part in self.components("means"):
             states, rows = part.space.states, np.ascontiguousarray(part.weighted)
-            owners, targets, sources, values = operators.entries(states)
+            owners, targets, sources, values = operators.within(states).entries(states)
             places = np.minimum(states.searchsorted(targets), len(states) - 1)
             density = np.where(places == sources, np.vecdot(rows, rows)[sources], 0)
             inside = states[places] == targets
@@ -143,4 +143,4 @@ class Mixture:
 def _overlaps(rows: Array) -> Array:
     """Re ⟨row|row'⟩."""
     real = np.ascontiguousarray(rows).view(float)
-    return real @ real.T
+    return np.asarray(real @ real.T)

@@ -77,6 +77,17 @@ class Operators:
         """Whether no term moves a particle."""
         return not self.masks[:, 2].any()
 
+    def within(self, states: Array) -> Self:
+        """Without the terms that leave a sector; a few of its states show which, since charges add."""
+        if len(states) * len(self.masks) < PIECE // 64:
+            return self
+        numbered = replace(self, owners=np.arange(len(self.masks)))
+        terms, targets, _, _ = numbered.entries(states[:: len(states) // 64 + 1])
+        kept = np.ones(len(self.masks), bool)
+        kept[terms[states.take(states.searchsorted(targets), mode="clip") != targets]] = False
+        kept[0] = True
+        return replace(self, owners=self.owners[kept], masks=self.masks[kept], values=self.values[kept])
+
     def entries(self, states: Array) -> Entries:
         """What each term makes of each determinant."""
         step = max(1, PIECE // len(states))

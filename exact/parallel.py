@@ -45,7 +45,7 @@ def run_jobs(jobs: Sequence[Job[Value]], description: str | None = None) -> list
     def shown(indices: Sequence[int]) -> Iterable[int]:
         return track(indices, description, len(indices)) if description and indices else indices
 
-    threads = thread_count()
+    threads = thread_count() if len(jobs) > 1 else 1
     order = sorted(range(len(jobs)), key=lambda index: -jobs[index].seconds)
     total = sum(job.seconds for job in jobs)
     if threads == 1 or total < _WORTH_THREADS:

@@ -58,31 +58,31 @@ class ExactState:
     """
 
     def __init__(self, model: Model, equilibrium: Equilibrium) -> None:
-        self._model, self._equilibrium = model, equilibrium
+        self._model, self.equilibrium = model, equilibrium
         self._mixture = Mixture(equilibrium, equilibrium.engine)
 
     def means(self, observables: Observables = None) -> Array:
         """⟨Q⟩ for each observable."""
         if (values := self._conserved(observables)) is not None:
-            return np.asarray(values @ self._equilibrium.weights)
+            return np.asarray(values @ self.equilibrium.weights)
         return self._prepare(observables).means()
 
     def correlations(self, observables: Observables = None) -> Array:
         """The symmetrised correlations 1.8."""
         if (values := self._conserved(observables)) is not None:
             centred = self._centre(values)
-            return np.asarray(centred * self._equilibrium.weights @ centred.T)
+            return np.asarray(centred * self.equilibrium.weights @ centred.T)
         prepared = self._prepare(observables)
         products = prepared.mixture.products(prepared.operators.centred(prepared.means()))
         return np.asarray(products + prepared.spin_products())
 
     def kubo_correlations(self, observables: Observables = None) -> Array:
-        """The Kubo correlations 4.36. In the canonical ensemble K is H, also for states with other numbers."""
+        """The Kubo correlations 4.36. In the canonical ensemble K is H, for other numbers too."""
         if self._conserved(observables) is not None:
             return self.correlations(observables)
         prepared = self._prepare(observables)
         leaving = [observable.name for observable in self._resolve(observables) if self._leaves(observable)]
-        if leaving and not self._equilibrium.temperature:
+        if leaving and not self.equilibrium.temperature:
             raise NotApplicableError(f"{leaving[0]} changes a fixed particle number, so 4.36 needs T > 0")
         try:
             products = prepared.mixture.kubo_products(
@@ -97,10 +97,10 @@ class ExactState:
     def characteristic(self, source: ArrayLike, observables: Observables = None) -> float | complex:
         """φ(ξ) = ln Tr P exp(−Σ ξ_γ Q_γ) e^{−βK} (1.5, 1.6); complex, on the principal branch, if ξ is."""
         xi = finite_array(np.atleast_1d(source), "source", (len(self._listed(observables)),))
-        if (ln_z := self._equilibrium.ln_z) is None:
+        if (ln_z := self.equilibrium.ln_z) is None:
             raise InputError("a source needs a temperature above 0, since φ(ξ) contains ln Z")
         if (values := self._conserved(observables)) is not None:
-            shift = log_sum(self._equilibrium.log_weights - xi @ values)
+            shift = log_sum(self.equilibrium.log_weights - xi @ values)
         else:
             mixture, operators, spins = self._prepare(observables)
             shift = log_mean_exponential(mixture, operators.combined(-xi), np.tensordot(xi, spins, 1))
@@ -131,7 +131,7 @@ class ExactState:
 
     @cached_property
     def _contractions(self) -> tuple[Array, Array]:
-        n, engine = self._model.modes, self._equilibrium.engine
+        n, engine = self._model.modes, self.equilibrium.engine
         engine.require_bit_strings()
         means = self._mixture.means(Operators.contractions(n))
         means = means if means.imag.any() else means.real
@@ -141,7 +141,7 @@ class ExactState:
 
     def _cumulants(self, observables: Observables, coefficients: Array, order: int) -> Array:
         if (values := self._conserved(observables)) is not None:
-            weights, centred = self._equilibrium.weights, coefficients @ self._centre(values)
+            weights, centred = self.equilibrium.weights, coefficients @ self._centre(values)
             return cumulants_from(
                 coefficients @ values @ weights, weights @ centred[:, None] ** np.arange(order + 1)
             )
@@ -154,8 +154,8 @@ class ExactState:
         return cumulants_from(mean[0], moments)
 
     def _centre(self, values: Array) -> Array:
-        """Values minus their means; counted from the likeliest first, so that a tiny variance keeps its digits."""
-        weights = self._equilibrium.weights
+        """Values minus their means, by way of the likeliest, so that a tiny variance keeps its digits."""
+        weights = self.equilibrium.weights
         values = values - values[:, [weights.argmax()]]
         return np.asarray(values - (values @ weights)[:, None])
 
@@ -178,8 +178,8 @@ class ExactState:
         return resolved
 
     def _conserved(self, observables: Observables) -> Array | None:
-        """Each observable's value in each tower, or None unless all are sums of conserved particle numbers."""
-        equilibrium, rows = self._equilibrium, []
+        """Each observable's value in each tower, or None unless all are sums of conserved numbers."""
+        equilibrium, rows = self.equilibrium, []
         for observable in self._resolve(observables):
             diagonal = np.diag(observable.one_body).real
             is_diagonal = observable.pair is None and np.count_nonzero(
@@ -192,7 +192,7 @@ class ExactState:
 
     def _leaves(self, observable: Observable) -> bool:
         """Whether an observable changes a number that the ensemble fixes."""
-        question = self._equilibrium.question
+        question = self.equilibrium.question
         moves = (observable.one_body[mask][:, ~mask].any() for _, mask, _ in question.conserved)
         return question.control == "particles" and (observable.pair is not None or any(moves))
 
@@ -200,6 +200,6 @@ class ExactState:
         resolved, mixture = self._resolve(observables), self._mixture
         mixture.engine.require_bit_strings()
         if not all(map(mixture.engine.translate, resolved)):
-            mixture = Mixture(self._equilibrium, engine_for(self._model, general=True))
+            mixture = Mixture(self.equilibrium, engine_for(self._model, general=True))
         translated, spins = zip(*filter(None, map(mixture.engine.translate, resolved)), strict=True)
         return _Prepared(mixture, Operators.of(translated), np.array(spins))

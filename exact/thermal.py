@@ -22,8 +22,8 @@ _DESCENT = (1e-5, 1e-10, 1e-15)
 class Equilibrium:
     """The Gibbs weights (1.3) of towers of levels at one temperature.
 
-    `mu` has one value for each conserved constraint, and is zero in the canonical ensemble. T = 0 is the limit
-    T → 0, which is reached when T is far below the resolution of the levels.
+    `mu` has one value for each conserved constraint, and is zero in the canonical ensemble. T = 0 is the
+    limit T → 0, which is reached when T is far below the resolution of the levels.
     """
 
     def __init__(self, question: Question, towers: Sequence[Tower], temperature: float) -> None:
@@ -47,7 +47,7 @@ class Equilibrium:
             self._confirm_numbers()
 
     def _reduced(self, excitations: Array, resolution: float) -> Array:
-        """β times energies above a lowest one. What rounding alone sets apart from it counts as degenerate."""
+        """β times energies above a lowest one. What only rounding sets apart from it is degenerate."""
         return np.where(excitations > resolution, excitations, 0.0) / self.effective_temperature
 
     def _sum(self, tower: Tower) -> tuple[float, float, float]:
@@ -63,8 +63,8 @@ class Equilibrium:
 
     def _grand(self) -> Array:
         """E − μN for the lowest level of each tower, counted from the lowest of all."""
-        floors: Array = self._floors - self.numbers @ self.mu
-        return floors - floors.min()  # type: ignore[no-any-return]
+        floors = self._floors - self.numbers @ self.mu
+        return np.asarray(floors - floors.min())
 
     def _exponents(self, floors: Array) -> Array:
         exponents: Array = self._log_sums - self._reduced(floors, self.resolution)

@@ -1,7 +1,7 @@
 """The matrices of one sector: sparse over its determinants, or dense in a symmetry-adapted basis."""
 
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,13 @@ from scipy.sparse import csr_array
 
 from fockcheck.exact import lapack
 from fockcheck.exact.engine import EVEN_MODES
-from fockcheck.exact.general.cell_kernels import adapt_cells, add_rows, find_cells, find_orbits
+from fockcheck.exact.general.cell_kernels import (
+    adapt_cells,
+    add_rows,
+    fill_cells,
+    find_orbits,
+    lowest_configurations,
+)
 from fockcheck.exact.general.hamiltonian import Hamiltonian
 from fockcheck.exact.general.kernels import find_targets, hamiltonian_rows, hash_table
 from fockcheck.exact.general.permutations import Group
@@ -19,8 +25,8 @@ from fockcheck.exact.parallel import Job, run_jobs
 from fockcheck.models.arrays import Array
 from fockcheck.models.limits import memory_limit
 
-# Room for this many elements is reserved for each batch of rows; only what is written takes memory.
-_BATCH = 2**22
+# Elements that a batch of rows has room for, if it is stored and if it is used at once.
+_BATCH, _CACHED_BATCH = 2**22, 2**18
 
 
 class Rows(NamedTuple):
@@ -36,30 +42,30 @@ class SectorMatrix:
 
     def __init__(self, hamiltonian: Hamiltonian, states: Array) -> None:
         self.hamiltonian, self.states, self.table = hamiltonian, states, hash_table(states)
-        self._widest = 1 + sum(hamiltonian.term_counts)
-        self.step = max(1, _BATCH // self._widest)
+        self.widest = 1 + sum(hamiltonian.term_counts)
+        self._step = max(1, _BATCH // self.widest)
 
-    def rows(self, sources: Array) -> Rows:
-        """The rows of at most `step` determinants."""
-        room = len(sources) * self._widest
+    def rows(self, sources: Array, *, upward: bool = True) -> Rows:
+        """The rows of some determinants; without `upward`, only as far as lower or equal configurations."""
+        room = len(sources) * self.widest
         starts, targets = np.empty(len(sources) + 1, np.int64), np.empty(room, np.int64)
         values = np.empty(room, self.hamiltonian.one_body.dtype)
-        count = hamiltonian_rows(sources, tuple(self.hamiltonian.tables), starts, targets, values)
+        count = hamiltonian_rows(sources, tuple(self.hamiltonian.tables), upward, starts, targets, values)
         find_targets(targets[:count], values[:count], self.states, self.table)
         return Rows(starts, targets[:count], values[:count])
 
     def _sparse(self, first: int) -> csr_array:
-        starts, targets, values = self.rows(self.states[first : first + self.step])
+        starts, targets, values = self.rows(self.states[first : first + self._step])
         parts = values.copy(), targets.astype(np.int32), starts.astype(np.int32)
         return csr_array(parts, shape=(len(starts) - 1, len(self.states)))
 
     def dense(self) -> Array:
         """The whole matrix."""
-        return np.vstack([self._sparse(first).toarray() for first in range(0, len(self.states), self.step)])
+        return np.vstack([self._sparse(first).toarray() for first in range(0, len(self.states), self._step)])
 
     def product(self) -> Product:
         """x → Hx. Rows are stored while memory lasts, and the others are rebuilt for each product."""
-        firsts = range(0, len(self.states), self.step)
+        firsts = range(0, len(self.states), self._step)
         room = (memory_limit() - 150 * len(self.states)) / 2
         stored: dict[int, csr_array] = {}
         for first in firsts:
@@ -95,40 +101,48 @@ class SymmetryBasis:
     def __init__(self, matrix: SectorMatrix, group: Group, projection: int | None) -> None:
         self._matrix, self._group, self._projection = matrix, group, projection or 0
         spin_modes = 0 if projection is None else EVEN_MODES
-        self._sources, self._starts, self._shells = find_cells(matrix.states, group.elements, spin_modes)
-        self._origins, self._actions, self._orbits = find_orbits(
+        configurations = np.sort(lowest_configurations(matrix.states, group.elements, spin_modes))
+        self._sources, self._starts, self._shells = fill_cells(
+            configurations, spin_modes, self._projection, len(matrix.states)
+        )
+        self._origins, self._actions, orbits = find_orbits(
             matrix.states, matrix.table, self._sources, self._starts, group.elements
         )
         self._cell_of = np.repeat(np.arange(len(self._shells)), np.diff(self._starts))
-        self._norms = self._orbits**-0.5
+        self._norms = orbits**-0.5
         self._most_shells = int(self._shells.max())
+        self._step = max(1, _CACHED_BATCH // matrix.widest)
+        self._first_rows = self._rows(0)
 
-    @cached_property
-    def _first_rows(self) -> Rows:
-        return self._matrix.rows(self._sources[: self._matrix.step])
+    def _rows(self, first: int) -> Rows:
+        # The lower triangle needs no higher configurations, unless they are images of lower ones.
+        sources = self._sources[first : first + self._step]
+        return self._matrix.rows(sources, upward=len(self._group.elements) > 1)
 
     def _blocks(self, spin: int) -> Iterator[tuple[Array, tuple[Array, Array, Array], Array]]:
         """The irrep, the adapted cells and the lower triangle of each block with 2S = `spin`."""
-        spins, step = spin_table(self._most_shells, spin, self._projection), self._matrix.step
+        spins = spin_table(self._most_shells, spin, self._projection)
         cells = self._cell_of, self._origins, self._norms
         for irrep in self._group.irreps:
             irrep = irrep.astype(np.result_type(irrep, self._first_rows.values), copy=False)
-            basis = adapt_cells(self._starts, self._shells, self._actions, self._orbits, spins, irrep)
+            basis = adapt_cells(self._starts, self._shells, self._actions, spins, irrep)
             if size := basis[2][-1]:
                 block = np.zeros((size, size), irrep.dtype)
-                for first in range(0, len(self._sources), step):
-                    rows = (
-                        self._matrix.rows(self._sources[first : first + step]) if first else self._first_rows
-                    )
+                for first in range(0, len(self._sources), self._step):
+                    rows = self._rows(first) if first else self._first_rows
                     values = rows.values.astype(irrep.dtype, copy=False)
                     add_rows(block, first, (rows.starts, rows.targets, values), cells, basis, irrep)
                 yield irrep, basis, block
+                del block
 
-    def highest_weights(self) -> list[tuple[Array, float]]:
-        """The levels of each block with S = M, and the dimension of its irrep."""
-        return [
-            (lapack.eigenvalues(block), irrep.shape[1]) for irrep, _, block in self._blocks(self._projection)
-        ]
+    def highest_weights(self) -> tuple[Array, Array]:
+        """The levels with S = M, and the dimension of the irrep of each."""
+        found = []
+        for irrep, _, block in self._blocks(self._projection):
+            found.append((lapack.eigenvalues(block), irrep.shape[1]))
+            del block
+        levels, dimensions = zip((np.empty(0), 0), *found, strict=True)
+        return np.concatenate(levels), np.repeat(np.array(dimensions, float), list(map(len, levels)))
 
     def eigensystem(self) -> tuple[Array, Array]:
         """Every level of the sector, unsorted, with its eigenvector over the determinants as a column."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fockcheck.exact.compiled import count_bits, kernel, lowest_bit
+from fockcheck.exact.compiled import count_bits, kernel, lowest_bit, unsigned
 from fockcheck.exact.general.kernels import find
 from fockcheck.models.arrays import Array
 
@@ -25,34 +25,43 @@ def _open_shells(state: int, spin_modes: int) -> int:
 
 
 @kernel
-def _configuration(state: int, spin_modes: int) -> int:
-    """The determinant with every open shell turned up."""
-    shells = _open_shells(state, spin_modes)
-    return (state | shells) & ~(shells << 1)
-
-
-@kernel
-def find_cells(states: Array, elements: Array, spin_modes: int) -> tuple[Array, Array, Array]:
-    """The determinants of the lowest configuration of each orbit, where each cell starts, and its open shells."""
-    sources = np.empty(len(states), np.int64)
-    starts, shell_counts = np.empty(len(states) + 1, np.int64), np.empty(len(states), np.int64)
-    cells = rows = 0
+def lowest_configurations(states: Array, elements: Array, spin_modes: int) -> Array:
+    """The configuration that stands for each orbit."""
+    configurations = np.empty(len(states), np.int64)
+    count = 0
     for state in states:
         shells = _open_shells(state, spin_modes)
         ups, downs = shells & state, shells & ~state
-        # A cell is met at its first determinant, whose down spins are all below its up spins.
+        # A cell is met at one determinant only, that whose down spins are all below its up spins.
         if ups and downs >> lowest_bit(ups):
             continue
-        configuration = _configuration(state, spin_modes)
+        configuration = (state | shells) & ~(shells << 1)
         element = 1
         while element < len(elements) and _permuted(configuration, elements[element])[0] >= configuration:
             element += 1
-        if element < len(elements):
-            continue
-        starts[cells], shell_counts[cells] = rows, count_bits(shells)
-        pattern = (1 << count_bits(downs)) - 1
-        while pattern < 1 << shell_counts[cells]:
-            member, rest, bits = configuration, shells, pattern
+        configurations[count] = configuration
+        count += element == len(elements)
+    return configurations[:count]
+
+
+@kernel
+def fill_cells(
+    configurations: Array, spin_modes: int, projection: int, room: int
+) -> tuple[Array, Array, Array]:
+    """The determinants of each configuration, where each cell starts, and its number of open shells."""
+    cells = len(configurations)
+    sources, starts, shells = (
+        np.empty(room, np.int64),
+        np.empty(cells + 1, np.int64),
+        np.empty(cells, np.int64),
+    )
+    rows = 0
+    for cell in range(cells):
+        open_shells = _open_shells(configurations[cell], spin_modes)
+        starts[cell], shells[cell] = rows, count_bits(open_shells)
+        pattern = (1 << (shells[cell] - projection) // 2) - 1
+        while pattern < 1 << shells[cell]:
+            member, rest, bits = configurations[cell], open_shells, pattern
             while bits:
                 member ^= (bits & 1) * 3 * (rest & -rest)
                 rest, bits = rest & (rest - 1), bits >> 1
@@ -60,11 +69,11 @@ def find_cells(states: Array, elements: Array, spin_modes: int) -> tuple[Array, 
             rows += 1
             if not pattern:
                 break
+            # The next larger pattern with as many spins down.
             carried = pattern + (pattern & -pattern)
             pattern = carried | (pattern ^ carried) >> (2 + lowest_bit(pattern))
-        cells += 1
     starts[cells] = rows
-    return sources[:rows], starts[: cells + 1], shell_counts[:cells]
+    return sources[:rows], starts, shells
 
 
 @kernel
@@ -100,75 +109,90 @@ def find_orbits(
 
 
 @kernel
-def _orthonormalise(vectors: Array) -> int:
-    """Turn the first rows into an orthonormal basis of the projections of unit vectors; returns the rank."""
-    count, length = vectors.shape
-    for rank in range(count):
-        best, largest = rank, 0.0
-        for row in range(rank, count):
-            norm = 0.0
-            for k in range(length):
-                norm += vectors[row, k].real ** 2 + vectors[row, k].imag ** 2
+def _orthonormalise(vectors: Array, count: int, length: int, rank: int) -> None:
+    """Turn the first `rank` of `count` vectors, stored end to end, into an orthonormal basis of them all."""
+    size = unsigned(length)
+    for done in range(rank):
+        best, largest = unsigned(0), 0.0
+        for row in range(done, count):
+            start, norm = unsigned(row * length), 0.0
+            for k in range(size):
+                norm += vectors[start + k].real ** 2 + vectors[start + k].imag ** 2
             if norm > largest:
-                best, largest = row, norm
-        # The squared norms that are left add up to the rank that is left, a whole number.
-        if largest < 0.5 / count:
-            return rank
-        for k in range(length):
-            pivot = vectors[best, k] * (1 / np.sqrt(largest))
-            vectors[best, k] = vectors[rank, k]
-            vectors[rank, k] = pivot
-        for row in range(rank + 1, count):
-            overlap = 0 * vectors[row, 0]
-            for k in range(length):
-                overlap += vectors[rank, k].conjugate() * vectors[row, k]
-            for k in range(length):
-                vectors[row, k] -= overlap * vectors[rank, k]
-    return int(count)
+                best, largest = start, norm
+        pivot, factor = unsigned(done * length), 1 / np.sqrt(largest)
+        for k in range(size):
+            vectors[best + k], vectors[pivot + k] = vectors[pivot + k], vectors[best + k]
+            vectors[pivot + k] *= factor
+        for row in range(done + 1, count if done + 1 < rank else 0):
+            start, overlap = unsigned(row * length), 0 * vectors[0]
+            for k in range(size):
+                overlap += vectors[pivot + k].conjugate() * vectors[start + k]
+            for k in range(size if overlap != 0 else unsigned(0)):
+                vectors[start + k] -= overlap * vectors[pivot + k]
+
+
+@kernel
+def _invariants(vectors: Array, actions: Array, first: int, functions: Array, irrep: Array) -> int:
+    """Fill `vectors` with a basis of the functions ⊗ irrep that a cell's stabiliser keeps; count them."""
+    (rows, width), m = functions.shape, irrep.shape[1]
+    for k in range(unsigned(width * rows * m * m)):
+        vectors[k] = 0
+    keepers = 0
+    for element in range(len(irrep)):
+        if not actions[element, first]:
+            continue
+        keepers += 1
+        for a in range(m):
+            for b in range(m):
+                for row in range(rows):
+                    action = actions[element, first + row]
+                    factor = irrep[element, a, b] * (1 if action > 0 else -1)
+                    place = (b * width * rows + abs(action) - 1 - first) * m + a
+                    for function in range(width):
+                        vectors[unsigned(place + function * rows * m)] += factor * functions[row, function]
+    if keepers == 1:
+        return int(width * m)
+    # These are projections of orthonormal vectors, so their squared norms add up to the rank.
+    total = 0.0
+    for k in range(unsigned(width * rows * m * m)):
+        total += vectors[k].real ** 2 + vectors[k].imag ** 2
+    rank = int(total / keepers**2 + 0.5)
+    _orthonormalise(vectors, width * m, rows * m, rank)
+    return rank
 
 
 @kernel
 def adapt_cells(
-    starts: Array,
-    shells: Array,
-    actions: Array,
-    orbits: Array,
-    spins: tuple[Array, Array, Array],
-    irrep: Array,
+    starts: Array, shells: Array, actions: Array, spins: tuple[Array, Array, Array], irrep: Array
 ) -> tuple[Array, Array, Array]:
-    """In each cell, the spin functions ⊗ irrep that its stabiliser leaves alone.
+    """The symmetry-adapted functions of each cell, for one spin and one irrep.
 
-    Returns the flat coefficients [source, component, function], where each source's start, and the first
-    column of each cell in the block.
+    Returns the flat coefficients [source, component, function], where those of each source start, and the
+    first column of each cell in the block.
     """
-    functions, offsets, widths = spins
-    order, m = irrep.shape[0], irrep.shape[1]
-    capacity = 0
+    table, offsets, widths = spins
+    m = irrep.shape[1]
+    room = largest = 0
     for cell in range(len(shells)):
-        capacity += (starts[cell + 1] - starts[cell]) * widths[shells[cell]] * m * m
-    coefficients = np.empty(capacity, irrep.dtype)
-    places, columns = np.empty(starts[-1], np.int64), np.zeros(len(starts), np.int64)
-    used = 0
+        size = (starts[cell + 1] - starts[cell]) * widths[shells[cell]] * m * m
+        room, largest = room + size, max(largest, size)
+    coefficients, vectors = np.empty(room, irrep.dtype), np.empty(largest, irrep.dtype)
+    places, columns = np.empty(starts[-1], np.int64), np.empty(len(starts), np.int64)
+    used = columns[0] = 0
     for cell in range(len(shells)):
-        first, rows, width = starts[cell], starts[cell + 1] - starts[cell], widths[shells[cell]]
-        vectors = np.zeros((width * m, rows * m), irrep.dtype)
-        for element in range(order):
-            for row in range(rows if actions[element, first] else 0):
-                action = actions[element, first + row]
-                image, weight = abs(action) - 1 - first, (1 if action > 0 else -1) * orbits[cell] / order
-                for function in range(width):
-                    amplitude = weight * functions[offsets[shells[cell]] + row * width + function]
-                    for a in range(m):
-                        for b in range(m):
-                            vectors[function * m + b, image * m + a] += amplitude * irrep[element, a, b]
-        rank = width * m if orbits[cell] == order else _orthonormalise(vectors)
+        first, rows, count = starts[cell], starts[cell + 1] - starts[cell], shells[cell]
+        functions = table[offsets[count] : offsets[count + 1]].reshape(rows, widths[count])
+        rank = _invariants(vectors, actions, first, functions, irrep)
         columns[cell + 1] = columns[cell] + rank
         for row in range(rows):
-            places[first + row] = used
-            for k in range(row * m, row * m + m):
-                for function in range(rank):
-                    coefficients[used] = vectors[function, k]
-                    used += 1
+            places[first + row] = used + row * m * rank
+        for function in range(rank):
+            for k in range(rows * m):
+                coefficients[unsigned(used + k * rank + function)] = vectors[
+                    unsigned(function * rows * m + k)
+                ]
+        used += rows * m * rank
     return coefficients, places, columns
 
 
@@ -181,40 +205,50 @@ def add_rows(
     basis: tuple[Array, Array, Array],
     irrep: Array,
 ) -> None:
-    """Add what some rows of H give to the lower triangle of a block."""
+    """Add what some rows of H give to the lower triangle of a block.
+
+    The short loops end on a `break`, which keeps the compiler from preparing them for vector instructions.
+    """
     row_starts, targets, values = rows
     cell_of, origins, norms = cells
     coefficients, places, columns = basis
-    m = irrep.shape[1]
-    image = np.empty((m, len(block)), block.dtype)
+    m, size, one = unsigned(irrep.shape[1]), unsigned(len(block)), unsigned(1)
+    image, matrices = np.empty(m * size, block.dtype), irrep.reshape(-1)
     for row in range(len(row_starts) - 1):
         cell = cell_of[first_source + row]
-        rank, end = columns[cell + 1] - columns[cell], columns[cell + 1]
+        rank = columns[cell + 1] - columns[cell]
         if not rank:
             continue
         for a in range(m):
-            for k in range(end):
-                image[a, k] = 0
-        for entry in range(row_starts[row], row_starts[row + 1]):
-            target = np.uint64(targets[entry])
-            other = np.uint32(origins[target, 3])
-            if other > cell:
+            for k in range(unsigned(columns[cell + 1])):
+                image[a * size + k] = 0
+        for entry in range(unsigned(row_starts[row]), unsigned(row_starts[row + 1])):
+            target = unsigned(targets[entry])
+            other = unsigned(origins[target, 3])
+            start, end = unsigned(columns[other]), unsigned(columns[other + one])
+            if origins[target, 3] > cell or start == end:
                 continue
-            start, width = np.uint64(columns[other]), np.uint64(columns[other + 1] - columns[other])
             value = values[entry] * (origins[target, 2] * norms[other])
-            element, place = np.uint32(origins[target, 1]), np.uint64(places[np.uint32(origins[target, 0])])
-            for b in range(m):
-                for a in range(m):
-                    factor = value * irrep[element, a, b]
-                    for function in range(width):
-                        image[a, start + function] += factor * coefficients[place + function]
-                place += width
+            element, first = unsigned(origins[target, 1]) * m * m, places[unsigned(origins[target, 0])]
+            a = unsigned(0)
+            place, stop = unsigned(first), element + m
+            while True:
+                factor, k = value * matrices[element], a * size + start
+                while True:
+                    image[k] += factor * coefficients[place]
+                    k, place = k + one, place + one
+                    if k == a * size + end:
+                        break
+                element += one
+                if element == stop:
+                    a, place, stop = a + one, unsigned(first), stop + m
+                    if a == m:
+                        break
+        place = unsigned(places[first_source + row])
         for a in range(m):
-            for j in range(rank):
-                factor = coefficients[places[first_source + row] + a * rank + j].conjugate() * (
-                    1 / norms[cell]
-                )
+            for line in range(unsigned(columns[cell]), unsigned(columns[cell + 1])):
+                factor = coefficients[place].conjugate() * (1 / norms[cell])
+                place += one
                 if factor != 0:
-                    line = columns[cell] + j
-                    for k in range(line + 1):
-                        block[line, k] += factor * image[a, k]
+                    for k in range(line + one):
+                        block[line, k] += factor * image[a * size + k]

@@ -17,19 +17,23 @@ class Charge(NamedTuple):
 def conserved_charges(moves: Array, modes: int) -> list[Charge]:
     """Generators of all charges that no move changes; see `Hamiltonian.moves`.
 
-    They are the factors of the group Z^n / (lattice of the moves). We start from the n occupations, and each
-    move that changes a charge adds one relation to the group.
+    They are the factors of the group Z^n / (lattice of the moves). We start from the number of particles in
+    each set of modes that hops join, and each move that changes a charge adds one relation to the group.
     """
-    values, moduli = np.eye(modes, modes + 1, dtype=np.int64), np.zeros(modes, np.int64)
-    # The first moves are the one-body terms, which mostly leave few charges to test the many others on.
-    for pending in np.split(moves, [modes**2], axis=1):
-        while pending.size:
-            i, j, k, l = pending
-            changes = _reduced(values[:, i] + values[:, j] - values[:, k] - values[:, l], moduli)
-            violating = np.flatnonzero(changes.any(axis=0))
-            if len(violating):
-                values, moduli = _impose(changes[:, violating[0]], values, moduli)
-            pending = pending[:, violating[1:]]
+    joined = np.eye(modes + 1)
+    hops = moves[:, (moves[1] == modes) & (moves[3] == modes)]
+    joined[hops[0], hops[2]] = joined[hops[2], hops[0]] = 1
+    for _ in range(modes.bit_length()):
+        joined = np.sign(joined @ joined)
+    values = joined[np.unique(joined[:modes].argmax(axis=1))].astype(np.int64)
+    moduli = np.zeros(len(values), np.int64)
+    while moves.size:
+        i, j, k, l = (values.take(row, axis=1) for row in moves)
+        changes = _reduced(i + j - k - l, moduli)
+        violating = np.flatnonzero(changes.any(axis=0))
+        if len(violating):
+            values, moduli = _impose(changes[:, violating[0]], values, moduli)
+        moves = moves[:, violating[1:]]
     return [Charge(row[:-1], int(modulus)) for row, modulus in zip(values, moduli, strict=True)]
 
 
@@ -40,7 +44,7 @@ def _reduced(rows: Array, moduli: Array) -> Array:
 
 
 def _impose(change: Array, values: Array, moduli: Array) -> tuple[Array, Array]:
-    """The charges that are left by one more relation: Euclid's algorithm makes the relations diagonal again."""
+    """The charges left by one more relation: Euclid's algorithm makes the relations diagonal again."""
     relations = np.vstack([np.diag(moduli)[moduli > 0], change])
     values, moduli = values.copy(), np.zeros_like(moduli)
     while len(entries := np.flatnonzero(relations)):

@@ -4,36 +4,44 @@ import math
 from collections.abc import Sequence
 from functools import cached_property, partial
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from fockcheck.exact.engine import MOST_MODES, Eigenspace, Engine, Find, Label, Tower, Translation
+from fockcheck.exact.engine import Eigenspace, Engine, Find, Label, Tower, Translation
 from fockcheck.exact.general.blocks import SectorMatrix, SymmetryBasis
+from fockcheck.exact.general.permutations import Group
 from fockcheck.exact.general.symmetries import Symmetries
 from fockcheck.exact.lanczos import LowLevels, Shortlist
 from fockcheck.exact.lapack import dense_seconds
 from fockcheck.exact.parallel import Job, run_jobs
 from fockcheck.models.arrays import Array
 from fockcheck.models.errors import LimitError
-from fockcheck.models.limits import format_bytes, require_memory
+from fockcheck.models.limits import require_memory
 from fockcheck.models.model import Model
 from fockcheck.models.observables import Observable
 from fockcheck.models.progress import track
 
-_INSTEAD = "use a variational method such as hfb, or fewer modes"
+_INSTEAD = "use a variational method such as hfb"
 # Bytes for each determinant of a sector: its lists and tables, and for Lanczos also a few vectors.
 _LISTING, _LANCZOS = 80, 100
+# Smaller sectors are diagonalised sooner than they are split by permutations.
+WORTH_PERMUTING = 70
+
+
+class _Estimate(NamedTuple):
+    """What the spectrum of a sector takes, its largest block, and the levels of all its blocks."""
+
+    seconds: float
+    memory: float
+    largest: float
+    levels: float
 
 
 class GeneralEngine(Engine):
     """Keys are sectors. In a spin-free model only the states with M = S are diagonalised for the spectrum."""
 
     def __init__(self, model: Model, potential: Array | None = None) -> None:
-        if model.modes > MOST_MODES:
-            raise LimitError(
-                f"exact takes at most {MOST_MODES} modes, not {model.modes}: one vector of that Fock space "
-                f"would need {format_bytes(8 << model.modes)} of memory; {_INSTEAD}"
-            )
         self.symmetries = found = Symmetries(model, potential)
         self._hamiltonian, self._sectors = found.hamiltonian, found.sectors
         self._places = np.argsort(found.order)
@@ -53,7 +61,9 @@ class GeneralEngine(Engine):
         self._codes: list[int] = self._sectors.codes.tolist()
         self._sector_of = {code: sector for sector, code in enumerate(self._codes)}
         self._parts: dict[Label, dict[int, int]] = {}
-        self._levels: dict[int, list[tuple[Array, float]]] = {}
+        self._no_group = Group.trivial(model.modes)
+        self._estimates: dict[int, _Estimate] = {}
+        self._levels: dict[int, tuple[Array, Array]] = {}
         self._towers: dict[Label, Tower] = {}
         self._low: dict[int, LowLevels] = {}
         self._spaces: dict[int, Eigenspace] = {}
@@ -102,57 +112,50 @@ class GeneralEngine(Engine):
         above = self._turned(sector, self._projections[sector] + 2) if self.symmetries.spin_free else None
         return self._sizes[sector] - (0 if above is None else self._sizes[above])
 
-    @cached_property
-    def _shares(self) -> list[float]:
-        """Nearly the fraction of a sector that goes to the block of each irrep."""
-        group = self.symmetries.group
-        return [irrep.shape[1] / len(group.elements) for irrep in group.irreps]
+    def _group(self, sector: int) -> Group:
+        return self.symmetries.group if self._sizes[sector] > WORTH_PERMUTING else self._no_group
 
-    @cached_property
-    def _itemsize(self) -> int:
-        return np.result_type(self._dtype, *self.symmetries.group.irreps).itemsize
+    def _itemsize(self, sector: int) -> int:
+        return 16 if self._dtype.kind == "c" or self._group(sector).is_complex else 8
 
-    def _dense_job(self, sector: int) -> Job[list[tuple[Array, float]]]:
-        states, size = self._highest_weights(sector), self._sizes[sector]
-        seconds = sum(dense_seconds(share * states, self._itemsize > 8) + 3e-5 for share in self._shares)
-        # The block of one irrep is still held while the next is built.
-        memory = self._itemsize * sum((share * states) ** 2 for share in sorted(self._shares)[-2:])
-        return Job(
-            lambda: self._basis(sector).highest_weights(),
-            seconds + 2e-7 * size + 1e-4,
-            memory + _LISTING * size,
-        )
+    def _estimate(self, sector: int) -> _Estimate:
+        """The block of an irrep holds nearly its dimension over the order of the group of all the states."""
+        if sector not in self._estimates:
+            group, size, itemsize = self._group(sector), self._sizes[sector], self._itemsize(sector)
+            share = self._highest_weights(sector) / len(group.elements)
+            blocks = sorted(share * irrep.shape[1] for irrep in group.irreps)
+            seconds = sum(dense_seconds(block, itemsize > 8) + 5e-5 for block in blocks) + 1e-6 * size + 1e-4
+            memory = itemsize * blocks[-1] ** 2 + _LISTING * size
+            self._estimates[sector] = _Estimate(seconds, memory, blocks[-1], sum(blocks))
+        return self._estimates[sector]
 
     def largest_block(self, labels: Sequence[Label]) -> float:
-        return max(self._shares) * max(map(self._highest_weights, self._needed(labels)))
+        return max(self._estimate(sector).largest for sector in self._needed(labels))
 
     def dense_cost(self, labels: Sequence[Label]) -> float:
-        needed = self._needed(labels)
-        jobs = [self._dense_job(sector) for sector in needed]
-        levels = sum(self._sizes[sector] for sector in needed) * sum(self._shares)
+        estimates = list(map(self._estimate, self._needed(labels)))
+        memory = max(each.memory for each in estimates) + 60 * sum(each.levels for each in estimates)
         what = f"the exact spectrum of {self._hamiltonian.modes} modes"
-        require_memory(max(job.memory for job in jobs) + 60 * levels, what, f"ask for T = 0, {_INSTEAD}")
-        return sum(job.seconds for job in jobs)
+        require_memory(memory, what, f"ask for T = 0, or {_INSTEAD}")
+        return sum(each.seconds for each in estimates)
 
     def _matrix(self, sector: int) -> SectorMatrix:
         return SectorMatrix(self._hamiltonian, self._sectors.states(sector))
 
     def _basis(self, sector: int) -> SymmetryBasis:
         projection = self._projections[sector] if self.symmetries.spin_free else None
-        return SymmetryBasis(self._matrix(sector), self.symmetries.group, projection)
+        return SymmetryBasis(self._matrix(sector), self._group(sector), projection)
+
+    def _diagonalise(self, sector: int) -> None:
+        self._levels[sector] = self._basis(sector).highest_weights()
 
     def towers(self, labels: Sequence[Label]) -> list[Tower]:
         missing = [label for label in labels if label not in self._towers]
         sectors = [sector for sector in self._needed(missing) if sector not in self._levels]
-        self._levels |= dict(
-            zip(sectors, run_jobs(list(map(self._dense_job, sectors)), "blocks"), strict=True)
-        )
+        run_jobs([Job(partial(self._diagonalise, s), *self._estimate(s)[:2]) for s in sectors], "blocks")
         for label in missing:
-            parts = self._diagonalised(label).items()
-            found = [
-                (levels, times * copies) for sector, times in parts for levels, copies in self._levels[sector]
-            ]
-            self._towers[label] = Tower.gather(label, found)
+            parts = ((self._levels[sector], times) for sector, times in self._diagonalised(label).items())
+            self._towers[label] = Tower.gather(label, ((e, times * copies) for (e, copies), times in parts))
         return [self._towers[label] for label in labels]
 
     def search_cost(self, labels: Sequence[Label]) -> float:
@@ -168,7 +171,10 @@ class GeneralEngine(Engine):
         return 1e-3 + 3e-7 * elements
 
     def search(self, labels: Sequence[Label], shortlist: Shortlist) -> list[Find]:
-        """Sectors by ascending |M|: if the labels hold whole multiplets, an M without low levels ends the search."""
+        """Sectors by ascending |M|.
+
+        If the labels hold whole multiplets, an M without low levels ends the search among M + 1, M + 2, ...
+        """
         sectors = [sector for label in labels for sector in self._members[label]]
         sectors.sort(
             key=lambda sector: (
@@ -179,14 +185,17 @@ class GeneralEngine(Engine):
         )
         whole = self._rotation_keeps_labels or self._holds_multiplets(sectors)
         finds: list[Find] = []
-        for _, layer in groupby(track(sectors, "Lanczos", len(sectors)), self._projections.__getitem__):
+        ended: set[int] = set()
+        for projection, layer in groupby(
+            track(sectors, "Lanczos", len(sectors)), self._projections.__getitem__
+        ):
             before = len(finds)
-            for sector in layer:
+            for sector in () if projection % 2 in ended else layer:
                 block = self._low_levels(sector)
                 if energies := block.offer(shortlist):
                     finds.append(Find(sector, self._label_of[sector], block, energies))
             if whole and len(finds) == before:
-                break
+                ended.add(projection % 2)
         return finds
 
     def _holds_multiplets(self, sectors: list[int]) -> bool:
@@ -209,12 +218,12 @@ class GeneralEngine(Engine):
 
     def eigenspaces(self, keys: Sequence[int]) -> list[Eigenspace]:
         if missing := {
-            key: self._itemsize * self._sizes[key] ** 2 for key in keys if key not in self._spaces
+            key: self._itemsize(key) * self._sizes[key] ** 2 for key in keys if key not in self._spaces
         }:
             require_memory(
                 sum(missing.values()) + 3 * max(missing.values()),
                 f"the exact eigenvectors of {self._hamiltonian.modes} modes",
-                f"observe only particle numbers, {_INSTEAD}",
+                f"observe only particle numbers, or {_INSTEAD}",
             )
             jobs = [
                 Job(partial(self._eigenspace, key), 3 * dense_seconds(math.sqrt(memory / 8)), 4 * memory)

@@ -16,20 +16,23 @@ NOISE = 1e-14
 class Tables(NamedTuple):
     """The coefficients, with bit masks of where they are non-zero, so that a kernel visits no zero term.
 
+    A pair of modes i < j has the index j(j − 1)/2 + i; `pair_masks` holds its two bits, and the bits from i
+    to j − 1. `mean_field[k, i, l]` is V_klil, `scattering` is V between pairs, and `pair` is D by pair.
     `hops[k]` holds the i ≠ k that a particle in k can move to, and `spectators[k, i]` the l with V_klil ≠ 0.
-    `partners[k]` holds the l > k that scatter with k into two other modes: into i < j with i in
-    `firsts[k, l]` and j in `seconds[k, l, i]`. `pairs[i]` holds the j > i with D_ij ≠ 0.
+    `partners[k]` holds the lower modes that scatter with k into two others, and `outcomes[pair]` the pairs
+    that they reach, in several words. `pairs` lists the non-zero D.
     """
 
     one_body: Array
-    two_body: Array
+    mean_field: Array
+    scattering: Array
     pair: Array
     hops: Array
     spectators: Array
     partners: Array
-    firsts: Array
-    seconds: Array
+    outcomes: Array
     pairs: Array
+    pair_masks: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,7 @@ class Hamiltonian:
             one_body = one_body - np.diag(potential)
         arrays = one_body, model.two_body_tensor(), np.zeros(one_body.shape) if pair is None else pair
         dtype = np.result_type(*arrays)
-        return cls(*(np.array(array, dtype, order="C") for array in arrays))
+        return cls(*(np.ascontiguousarray(array, dtype) for array in arrays))
 
     def reordered(self, order: Array) -> Self:
         """The same operator, with the old mode order[i] as mode i."""
@@ -60,13 +63,18 @@ class Hamiltonian:
         return len(self.one_body)
 
     @cached_property
+    def _pairs(self) -> tuple[Array, Array, Array]:
+        """The lower and the upper mode of each pair, and V between the pairs."""
+        upper, lower = np.nonzero(np.tri(self.modes, k=-1, dtype=bool))
+        flat = lower * self.modes + upper
+        return lower, upper, self.two_body.reshape(self.modes**2, -1).take(flat, axis=0).take(flat, axis=1)
+
+    @cached_property
     def scatterings(self) -> tuple[Array, Array]:
         """The indices (4 rows) of the non-zero V_ijkl with i < j and k < l, and their values."""
-        first, second = np.nonzero(np.less.outer(np.arange(self.modes), np.arange(self.modes)))
-        flat = first * self.modes + second
-        matrix = self.two_body.reshape(self.modes**2, -1).take(flat, axis=0).take(flat, axis=1)
-        left, right = np.divmod(np.flatnonzero(matrix != 0), max(len(flat), 1))
-        return np.array([first[left], second[left], first[right], second[right]]), matrix[left, right]
+        lower, upper, matrix = self._pairs
+        left, right = np.divmod(np.flatnonzero(matrix != 0), max(len(matrix), 1))
+        return np.array([lower[left], upper[left], lower[right], upper[right]]), matrix[left, right]
 
     @cached_property
     def noise(self) -> float:
@@ -114,25 +122,26 @@ class Hamiltonian:
     @cached_property
     def tables(self) -> Tables:
         """What the kernels read."""
-        n = self.modes
-        bits = 1 << np.arange(n, dtype=np.int64)
-        k, l, i, j = self.scatterings[0][:, np.abs(self.scatterings[1]) > 0]
-        apart = (k != i) & (k != j) & (l != i) & (l != j)
-        seconds = np.zeros((n, n, n), np.int64)
-        np.add.at(seconds, (k[apart], l[apart], i[apart]), bits[j[apart]])
-        firsts = (seconds != 0) @ bits
-        spectators = (np.einsum("klil->kil", self.two_body) != 0) @ bits
+        bits = 1 << np.arange(self.modes, dtype=np.int64)
+        lower, upper, scattering = self._pairs
+        pair_masks = np.column_stack([bits[lower] | bits[upper], bits[upper] - bits[lower]])
+        reached = np.zeros((len(lower), 64 * (len(lower) // 64 + 1)), bool)
+        reached[:, : len(lower)] = (scattering != 0) & (pair_masks[:, :1] & pair_masks[:, 0] == 0)
+        outcomes = np.packbits(reached, axis=1, bitorder="little").view("<i8")
+        partners = np.zeros(self.modes, np.int64)
+        np.add.at(partners, upper, bits[lower] * outcomes.any(axis=1))
+        mean_field, pair = np.einsum("klil->kil", self.two_body), self.pair[lower, upper]
+        spectators = (mean_field != 0) @ bits
         hops = ((self.one_body != 0) | (spectators != 0)) @ bits & ~bits
-        pairs = np.triu(self.pair != 0) @ bits
-        masks = hops, spectators, (firsts != 0) @ bits, firsts, seconds, pairs
-        return Tables(self.one_body, self.two_body, self.pair, *map(np.ascontiguousarray, masks))
+        arrays = self.one_body, mean_field, scattering, pair, hops, spectators, partners, outcomes
+        return Tables(*(np.array(array, order="C") for array in (*arrays, np.flatnonzero(pair), pair_masks)))
 
     @cached_property
     def term_counts(self) -> tuple[int, int, int]:
         """How many moves there are of one particle, of two, and that create or remove a pair."""
-        masks = self.tables.hops, self.tables.seconds, self.tables.pairs
-        singles, doubles, pairs = (int(np.bitwise_count(mask).sum()) for mask in masks)
-        return singles, doubles, pairs
+        masks = self.tables.hops, self.tables.outcomes
+        singles, doubles = (int(np.bitwise_count(mask.view(np.uint64)).sum()) for mask in masks)
+        return singles, doubles, len(self.tables.pairs)
 
     def connections(self, particles: int) -> float:
         """The mean number of elements in a row of H, among all determinants with this many particles."""

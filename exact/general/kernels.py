@@ -5,11 +5,11 @@ Bit i is the occupation of mode i, and a determinant is the product of its a†_
 
 import numpy as np
 
-from fockcheck.exact.compiled import count_bits, kernel, lowest_bit
+from fockcheck.exact.compiled import count_bits, kernel, lowest_bit, unsigned
 from fockcheck.models.arrays import Array
 
 # 2^64 over the golden ratio, for multiplicative hashing.
-_SPREAD = np.uint64(0x9E3779B97F4A7C15)
+_SPREAD = unsigned(0x9E3779B97F4A7C15)
 
 
 @kernel
@@ -36,7 +36,7 @@ def list_states(root: int, modes: int, sizes: Array, children: Array) -> Array:
 
 @kernel
 def _slot(state: int, mask: int) -> int:
-    return np.int64(np.uint64(state) * _SPREAD >> np.uint64(64 - count_bits(mask)))  # type: ignore[return-value]
+    return np.int64(unsigned(state) * _SPREAD >> unsigned(64 - count_bits(mask))).item()
 
 
 @kernel
@@ -62,88 +62,106 @@ def find(state: int, states: Array, table: Array) -> int:
     mask = len(table) - 1
     slot = _slot(state, mask)
     while True:
-        index: int = table[np.uint64(slot)]
-        if index < 0 or states[np.uint64(index)] == state:
+        index: int = table[unsigned(slot)]
+        if index < 0 or states[unsigned(index)] == state:
             return index
         slot = (slot + 1) & mask
 
 
 @kernel
-def _sign(state: int, i: int, j: int) -> int:
-    """The sign from the particles between two modes that are empty in `state`."""
-    return 1 - 2 * (count_bits(state & (((1 << i) - 1) ^ ((1 << j) - 1))) & 1)
+def _sign(particles: int) -> int:
+    return 1 - 2 * (count_bits(particles) & 1)
+
+
+@kernel
+def _mark_pairs(modes: int, words: Array) -> None:
+    """Set bit j(j − 1)/2 + i of `words` for each i < j in the bit string `modes`, and clear the others."""
+    for word in range(len(words)):
+        words[word] = 0
+    rest = modes
+    while rest:
+        j = lowest_bit(rest)
+        rest &= rest - 1
+        lower, first = modes & ((1 << j) - 1), j * (j - 1) >> 1
+        word, shift = unsigned(first >> 6), first & 63
+        words[word] |= lower << shift
+        words[word + unsigned(1)] |= lower >> 1 >> (63 - shift)
 
 
 @kernel
 def hamiltonian_rows(
-    sources: Array, tables: tuple[Array, ...], starts: Array, targets: Array, values: Array
+    sources: Array, tables: tuple[Array, ...], upward: bool, starts: Array, targets: Array, values: Array
 ) -> int:
     """Write ⟨source|H|target⟩ by the Slater-Condon rules, in compressed rows; see `Tables`.
 
+    Without `upward`, moves that fill a higher orbital (two modes) than any that they empty are left out.
     Returns the number of elements.
     """
-    one_body, two_body, pair, hops, spectators, partners, firsts, seconds, pairs = tables
-    count = 0
+    one_body, mean_field, scattering, pair, hops, spectators, partners, outcomes, pairs, pair_masks = tables
+    modes, one = len(hops), unsigned(1)
+    vacant_pairs = np.empty(outcomes.shape[1] + 1, np.int64)
+    count = unsigned(0)
     for row in range(len(sources)):
         state = sources[row]
         starts[row] = diagonal = count
         targets[diagonal], values[diagonal] = state, 0
-        count += 1
+        count += one
+        _mark_pairs(~state & ((1 << modes) - 1), vacant_pairs)
         occupied = state
         while occupied:
             k = lowest_bit(occupied)
             occupied &= occupied - 1
-            rest = state ^ (1 << k)
-            # One particle moves from k to i, or stays; a pair of spectators is counted once on the diagonal.
-            places = hops[k] & ~state | 1 << k
+            rest, source = state ^ (1 << k), unsigned(k)
+            reach = modes if upward else min((k | 1) + 1, modes)
+            # One particle moves from k to i, or stays; the diagonal counts each two particles once.
+            places = hops[source] & ~state & ((1 << reach) - 1) | 1 << k
             while places:
                 i = lowest_bit(places)
                 places &= places - 1
-                value = one_body[k, i]
-                others = spectators[k, i] & (occupied if i == k else rest)
+                value = one_body[source, unsigned(i)]
+                others = spectators[source, unsigned(i)] & (occupied if i == k else rest)
                 while others:
-                    l = lowest_bit(others)
+                    value += mean_field[source, unsigned(i), unsigned(lowest_bit(others))]
                     others &= others - 1
-                    value += two_body[k, l, i, l]
                 if i == k:
                     values[diagonal] += value
                 else:
-                    targets[count], values[count] = rest | 1 << i, _sign(rest, i, k) * value
-                    count += 1
-            others = partners[k] & state
+                    targets[count] = rest | 1 << i
+                    values[count] = _sign(rest & (((1 << i) - 1) ^ ((1 << k) - 1))) * value
+                    count += one
+            # Two particles move, from k and a lower mode to a pair of vacancies.
+            others, allowed = partners[source] & state, reach * (reach - 1) >> 1
             while others:
-                l = lowest_bit(others)
+                emptied = unsigned((k * (k - 1) >> 1) + lowest_bit(others))
                 others &= others - 1
-                core = rest ^ (1 << l)
-                sign = _sign(core, k, l)
-                places = firsts[k, l] & ~state
-                while places:
-                    i = lowest_bit(places)
-                    places &= places - 1
-                    more = seconds[k, l, i] & ~state
-                    while more:
-                        j = lowest_bit(more)
-                        more &= more - 1
-                        targets[count] = core | 1 << i | 1 << j
-                        values[count] = sign * _sign(core, i, j) * two_body[k, l, i, j]
-                        count += 1
-        for i in range(len(pairs)):
-            is_full = state >> i & 1
-            more = pairs[i] & (state if is_full else ~state)
-            while more:
-                j = lowest_bit(more)
-                more &= more - 1
-                targets[count] = state ^ (1 << i | 1 << j)
-                value = pair[i, j] if is_full else pair[i, j].conjugate()
-                values[count] = _sign(state & ~(1 << i | 1 << j), i, j) * value
-                count += 1
+                core, string = state ^ pair_masks[emptied, 0], pair_masks[emptied, 1]
+                for word in range(allowed + 63 >> 6):
+                    places = outcomes[emptied, word] & vacant_pairs[word]
+                    places &= -1 if 64 * word + 64 <= allowed else (1 << (allowed & 63)) - 1
+                    while places:
+                        filled = unsigned(64 * word + lowest_bit(places))
+                        places &= places - 1
+                        targets[count] = core | pair_masks[filled, 0]
+                        values[count] = (
+                            _sign(core & (string ^ pair_masks[filled, 1])) * scattering[emptied, filled]
+                        )
+                        count += one
+        for index in pairs:
+            both = pair_masks[index, 0]
+            if state & both == 0 or state & both == both:
+                value = pair[index] if state & both else pair[index].conjugate()
+                targets[count], values[count] = (
+                    state ^ both,
+                    _sign(state & ~both & pair_masks[index, 1]) * value,
+                )
+                count += one
     starts[len(sources)] = count
-    return count
+    return int(count)
 
 
 @kernel
 def find_targets(targets: Array, values: Array, states: Array, table: Array) -> None:
-    """Replace each target by its position. One outside the sector comes from rounding noise, and is zeroed."""
+    """Replace each target by its position. One outside the sector is rounding noise, and is zeroed."""
     for entry in range(len(targets)):
         index = find(targets[entry], states, table)
         targets[entry] = max(index, 0)

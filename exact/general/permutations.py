@@ -1,4 +1,4 @@
-"""The permutations of sites that leave a Hamiltonian alone (translations, reflections, ...), and their irreps."""
+"""The permutations of sites that keep a Hamiltonian (translations, reflections, ...), and their irreps."""
 
 from typing import NamedTuple
 
@@ -13,10 +13,15 @@ _MOST_CANDIDATES = 5000
 
 
 class Group(NamedTuple):
-    """Permutations of the modes (rows, the identity first), and the matrices of each irreducible representation."""
+    """Permutations of the modes (rows, the identity first), and the matrices of each irrep."""
 
     elements: Array
     irreps: list[Array]
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether some irrep has no real form."""
+        return self.irreps[-1].dtype.kind == "c"
 
     @classmethod
     def trivial(cls, modes: int) -> "Group":
@@ -25,7 +30,7 @@ class Group(NamedTuple):
 
 
 def symmetry_group(hamiltonian: Hamiltonian, colours: Array, site_size: int) -> Group:
-    """The symmetries that move sites of `site_size` successive modes, and keep each mode's row of `colours`."""
+    """The symmetries that move sites of `site_size` successive modes, and keep each mode's `colours`."""
     h, own = hamiltonian, slice(None, None, site_size)
     other = slice(site_size - 1, None, site_size)
     links = (
@@ -78,7 +83,7 @@ def _is_symmetry(h: Hamiltonian, element: Array) -> bool:
 
 
 def _multiplication_table(elements: Array) -> Array | None:
-    """The index of g∘h at [g, h]; None if the set is not closed, as can happen at the edge of the tolerance."""
+    """The index of g∘h at [g, h]; None if the set is not closed, at the edge of the tolerance."""
     small = elements.astype(np.uint8)
     index = {element.tobytes(): position for position, element in enumerate(small)}
     table = np.array([[index.get(product.tobytes(), -1) for product in element[small]] for element in small])
@@ -86,7 +91,7 @@ def _multiplication_table(elements: Array) -> Array | None:
 
 
 def _irreps(table: Array) -> list[Array]:
-    """Unitary irreps, real where possible: the eigenspaces of a generic operator that commutes with the group."""
+    """Unitary irreps, real where possible: the eigenspaces of a generic matrix that the group keeps."""
     order = len(table)
     rng = np.random.default_rng(0)
     quotients = table[table.argmin(axis=1)]

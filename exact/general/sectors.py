@@ -11,7 +11,7 @@ from fockcheck.models.arrays import Array
 
 # Splitting stops at this typical size, where Python's overhead on a block equals LAPACK's time.
 _SMALL = 50
-_MOST_SECTORS = 100_000
+_MOST_SECTORS = 20_000
 
 
 def _span(charge: Charge) -> int:
@@ -60,7 +60,7 @@ class Sectors:
             if np.mean(sectors.sizes.astype(float) ** 3) < _SMALL**3 or len(sectors.sizes) > _MOST_SECTORS:
                 break
             charges = [*sectors.charges, charge]
-            fits = math.prod(map(_span, charges)) < 2**62 and len(sectors.sizes) * _span(charge) < 10**7
+            fits = math.prod(map(_span, charges)) < 2**62 and len(sectors.sizes) * _span(charge) < 10**6
             if (
                 fits
                 and not sectors._implies(charge)

@@ -4,15 +4,15 @@ from functools import cached_property
 
 import numpy as np
 
+from fockcheck.exact.engine import MOST_MODES
 from fockcheck.exact.general.charges import Charge, conserved_charges
 from fockcheck.exact.general.hamiltonian import Hamiltonian
 from fockcheck.exact.general.permutations import Group, symmetry_group
 from fockcheck.exact.general.sectors import Sectors
 from fockcheck.models.arrays import Array
+from fockcheck.models.errors import LimitError
+from fockcheck.models.limits import format_bytes
 from fockcheck.models.model import Model
-
-# Sectors up to this size gain nothing from permutations.
-_TINY = 16
 
 
 class Symmetries:
@@ -23,7 +23,15 @@ class Symmetries:
     `rotation` is 2J_z for each mode if H commutes with a whole angular momentum, and `ladder` is then J_x.
     """
 
+    rotation: Array | None
+    ladder: Array | None
+
     def __init__(self, model: Model, potential: Array | None = None) -> None:
+        if model.modes > MOST_MODES:
+            raise LimitError(
+                f"exact takes at most {MOST_MODES} modes, not {model.modes}: one vector of that Fock space "
+                f"would need {format_bytes(8 << model.modes)} of memory; use a variational method such as hfb"
+            )
         hamiltonian = Hamiltonian.of(model, potential)
         modes = np.arange(model.modes)
         counted = _counted(hamiltonian, model)
@@ -48,8 +56,6 @@ class Symmetries:
     @cached_property
     def group(self) -> Group:
         """The permutations that keep H and every sector."""
-        if self.sectors.sizes.max() <= _TINY:
-            return Group.trivial(self.hamiltonian.modes)
         colours = np.array([charge.values for charge in self.sectors.charges]).T
         return symmetry_group(self.hamiltonian, colours, self._site_size)
 

@@ -102,4 +102,4 @@ class Blocks:
         for _ in range(20):
             gap = max(gap * (coupling / np.hypot(offsets, gap)).sum() / 2, coupling.mean())
         exponents = subset_sums(-np.arcsinh(offsets / gap), pairs)
-        return np.exp(np.maximum(exponents - exponents.max(), -200.0))
+        return np.asarray(np.exp(np.maximum(exponents - exponents.max(), -200.0)))

@@ -28,7 +28,7 @@ def subset_sums(values: Array, pairs: int) -> Array:
 
 
 class Additions(NamedTuple):
-    """For each configuration with one pair less (row): its empty `levels`, and what filling each one gives."""
+    """For each configuration with one pair less (row): its empty `levels`, and what filling each gives."""
 
     configurations: Array
     levels: Array

@@ -33,9 +33,7 @@ class PairingEngine(Engine):
     def __init__(self, model: PairingModel) -> None:
         self._count = count = len(model.levels)
         self.counted, self.constant = np.ones((1, 2 * count), bool), 0.0
-        couplings = (
-            np.abs(model.strength).sum() if np.ndim(model.strength) else abs(model.strength) * count**2
-        )
+        couplings = np.abs(model.strength).mean() * count**2
         self.scale = float(
             np.abs(model.levels).sum() + couplings / 4 + np.abs(model.diagonal_strengths()).sum()
         )
@@ -85,9 +83,9 @@ class PairingEngine(Engine):
                     work = partial(self._blocks.eigenvalues, stack, pairs)
                     jobs.append(Job(work, len(stack) * lapack.dense_seconds(size), 8 * size**2))
                     owners.append((label, 2.0**seniority))
-        parts: dict[Label, list[tuple[Array, float]]] = {label: [] for label in missing}
+        parts: dict[Label, list[tuple[Array, Array]]] = {label: [] for label in missing}
         for (label, copies), energies in zip(owners, run_jobs(jobs, "seniority blocks"), strict=True):
-            parts[label].append((energies, copies))
+            parts[label].append((energies, np.broadcast_to(copies, len(energies))))
         self._towers |= {label: Tower.gather(label, found) for label, found in parts.items()}
         return [self._towers[label] for label in labels]
 
@@ -104,7 +102,7 @@ class PairingEngine(Engine):
             for seniority, _, size in self._shapes(label):
                 if seniority < 2 or not prunable:
                     states += size * (7**seniority if prunable else math.comb(self._count, seniority))
-        return 1e-3 + 1e-7 * most_pairs * states * (4 if np.ndim(self._blocks.strength) else 1)
+        return 1e-3 + 3e-7 * most_pairs * states * (4 if np.ndim(self._blocks.strength) else 1)
 
     def search(self, labels: Sequence[Label], shortlist: Shortlist) -> list[Find]:
         return [

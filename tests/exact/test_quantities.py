@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from fockcheck.models.ensemble import Ensemble
 from fockcheck.models.errors import InputError, LimitError, NotApplicableError
+from fockcheck.models.hubbard import HubbardModel
 from fockcheck.models.pairing import PairingModel
 from fockcheck.reports.solving import solve
 from support import brute_force
@@ -74,7 +75,8 @@ def test_conserved_numbers_need_no_eigenvectors(monkeypatch):
 
 @pytest.mark.parametrize(
     ("model", "ensemble"),
-    [case for case in CASES if case.id.startswith(("pairing,", "spin-free", "pair terms", "singlet"))],
+    [case for case in CASES if case.id.startswith(("pairing,", "spin-free", "pair terms"))]
+    + [(MODELS["singlet pair terms"], ENSEMBLES[4])],
 )
 def test_specific_heat_is_the_slope_of_the_energy_at_fixed_numbers(model, ensemble):
     result = solve(model, "exact", temperature=0.7, ensemble=ensemble)
@@ -82,8 +84,6 @@ def test_specific_heat_is_the_slope_of_the_energy_at_fixed_numbers(model, ensemb
         names = list(ensemble.mu) if isinstance(ensemble.mu, dict) else []
         means = dict(zip(names, result.state.means([f"N[{name}]" for name in names]), strict=True))
         ensemble = Ensemble(mean_particles=means or result.particles, parity=ensemble.parity)
-    elif model.pair_matrix() is not None and model.species_modes():
-        pytest.skip("the same search runs for the cases with a given mu")
     below, above = solve(model, "exact", temperature=[0.7 - 1e-4, 0.7 + 1e-4], ensemble=ensemble)
     # The central difference is off by the square of its step.
     assert result.specific_heat == pytest.approx((above.energy - below.energy) / 2e-4, rel=1e-6)
@@ -109,6 +109,13 @@ def test_joint_cumulants_are_symmetrised():
     expected = twin.mean(a @ a @ c + a @ c @ a + c @ a @ a).real / 3
     assert abs(expected) > 1e-3
     assert result.state.joint_cumulant(["pair", "n[0]", "pair"]) == pytest.approx(expected, rel=1e-11)
+
+
+def test_density_of_a_larger_model_equals_that_of_free_fermions():
+    model = HubbardModel.lattice(6, periodic=True)
+    levels, orbitals = np.linalg.eigh(model.one_body_matrix())
+    expected = orbitals / (1 + np.exp((levels - 0.3) / 0.7)) @ orbitals.T
+    assert_allclose(solve(model, "exact", temperature=0.7, mu=0.3).state.density, expected, atol=1e-13)
 
 
 def test_a_strong_source_does_not_overflow():

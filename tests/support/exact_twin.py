@@ -1,4 +1,4 @@
-"""Every field of an exact result from full Fock-space matrices, and small models with each kind of symmetry."""
+"""An exact result from full Fock-space matrices, and small models with each kind of symmetry."""
 
 import numpy as np
 from scipy.linalg import expm
@@ -100,9 +100,18 @@ def spinless_ring(sites, hopping=-1.0, repulsion=0.7):
 
 
 def permuted(model, order):
+    """The same Hamiltonian without its constant, with the old mode order[i] as mode i."""
+    square, pair = np.ix_(order, order), model.pair_matrix()
+    two_body = model.two_body_tensor()[np.ix_(*[order] * 4)]
     return GeneralModel(
-        model.one_body_matrix()[np.ix_(order, order)], model.two_body_tensor()[np.ix_(*[order] * 4)]
+        model.one_body_matrix()[square], two_body, pair=None if pair is None else pair[square]
     )
+
+
+def use_every_symmetry(monkeypatch):
+    """Split even the sectors that are too small for it to pay."""
+    monkeypatch.setattr("fockcheck.exact.general.engine.WORTH_PERMUTING", 0)
+    monkeypatch.setattr("fockcheck.exact.general.sectors._SMALL", 0)
 
 
 def with_pair_terms(model, pair, **options):
