@@ -19,7 +19,7 @@ _NODES, _WEIGHTS = legendre.leggauss(16)
 _TO_SERIES = np.linalg.inv(legendre.legvander(_NODES, len(_NODES) - 1))
 _PRIMITIVE = legendre.legint(_TO_SERIES, lbnd=-1)
 _RUNNING_INTEGRAL = legendre.legvander(_NODES, len(_NODES)) @ _PRIMITIVE
-_SWEEPS, _CONVERGED = 300, 3e-14
+_SWEEPS, _MEMORY, _CONVERGED = 300, 8, 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,20 +113,31 @@ def _rates(own: Any, other: Any, operators: Any, K: Any) -> Any:
     return np.einsum("uk,ukij->uij", steps, own)
 
 
+def _extrapolated(history: list[tuple[Any, Any]]) -> Any:
+    """Anderson's mixture of the recent results, each given with its change. Plain sweeps can oscillate."""
+    results, changes = (np.array(column) for column in zip(*history[-_MEMORY:], strict=True))
+    changes = changes.reshape(len(changes), -1)
+    weights = np.linalg.lstsq((changes[:-1] - changes[-1]).T, -changes[-1], rcond=1e-10)[0]
+    return results[-1] + np.tensordot(weights, results[:-1] - results[-1], 1)
+
+
 def _solve(space: TrialSpace, source: Any, beta: float, K: Any) -> Solution:
     unit = final = np.eye(len(K), dtype=complex)
-    state = dual = Path(unit, np.zeros((len(_NODES), *K.shape)), beta)
+    rates, history = np.zeros((2, len(_NODES), *K.shape), complex), []
     for _ in range(_SWEEPS):
+        state = Path(unit, rates[0], beta)
+        at_end = space.tangents(final[None]), space.tangents(state(beta)[None])
+        step = _projection((source - final)[None], *at_end)[0]
+        final = space.moved(final, step)
+        dual = Path(final - np.tensordot(_WEIGHTS * beta / 2, rates[1], 1), rates[1], beta)
         D, A = state.at_nodes(), dual.at_nodes()
         along_d, along_a = space.tangents(D), space.tangents(A)
-        state = Path(unit, -_rates(along_d, along_a, D, K), beta)
-        at_end = space.tangents(final[None]), space.tangents(state(beta)[None])
-        final = space.moved(final, _projection((source - final)[None], *at_end)[0])
-        rates = _rates(along_a, along_d, A, K)
-        dual = Path(final - np.tensordot(_WEIGHTS * beta / 2, rates, 1), rates, beta)
-        changes = (
-            np.abs(new.at_nodes() - old).max() / np.abs(old).max() for new, old in ((state, D), (dual, A))
-        )
-        if all(change < _CONVERGED for change in changes):
+        wanted = np.array([-_rates(along_d, along_a, D, K), _rates(along_a, along_d, A, K)])
+        change = max(np.abs(step).max(), beta * np.abs(wanted - rates).max() / np.abs([D, A]).max())
+        if change < _CONVERGED:
             return Solution(source, beta, K, state, dual)
-    raise ArithmeticError(f"no stationary point was reached in {_SWEEPS} sweeps")
+        history.append((wanted, wanted - rates))
+        rates = _extrapolated(history)
+    raise ArithmeticError(
+        f"no stationary point was reached in {_SWEEPS} sweeps; the last moved by {change:.2g}"
+    )

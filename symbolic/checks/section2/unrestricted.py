@@ -67,7 +67,7 @@ def _bases(context: Context) -> list[Eigenbasis]:
     return [Eigenbasis(size) for size in ((2, 3) if context.thorough else (2,))]
 
 
-def bloch_solution(generator: Any, start: Any, span: tuple[float, float]) -> Any:
+def _bloch_solution(generator: Any, start: Any, span: tuple[float, float]) -> Any:
     """The Bloch equation 2.3, integrated in numbers."""
 
     def rate(_: float, flat: Any) -> Any:
@@ -88,10 +88,10 @@ def equilibrium_state(context: Context) -> Iterator[Finding]:
     )
     exponent = Sum(k, symbol(r"\lambda", multipliers)[k] * symbol(r"\hat\Omega", observables)[k])
     generator, b = exponent.value() / 0.8, symbol(r"\beta", 0.8)
-    state = bloch_solution(generator, np.eye(3), (0, 0.8))
+    state = _bloch_solution(generator, np.eye(3), (0, 0.8))
     yield equal("2.2", symbol(r"\hat D", state), exp(-b * symbol(r"\hat K", generator)))
     yield equal("2.2", symbol(r"\beta\hat K", -scipy.linalg.logm(state)), exponent)
-    start = bloch_solution(generator, scipy.linalg.expm(-exponent.value()), (0.8, 0))
+    start = _bloch_solution(generator, scipy.linalg.expm(-exponent.value()), (0.8, 0))
     yield equal("2.5", symbol(f"{STATE}(0)", start), 1)
 
 
