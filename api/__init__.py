@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from fockcheck.models.pairing import PairingModel as PairingModel
     from fockcheck.models.result import Result as Result
     from fockcheck.models.shell import single_j_shell as single_j_shell
+    from fockcheck.numeric.bcs import transition_temperatures as transition_temperatures
     from fockcheck.reports.audit.run import audit as audit
     from fockcheck.reports.comparison import compare as compare
     from fockcheck.reports.solving import solve as solve
@@ -56,6 +57,7 @@ _HOMES = {
     "spectrum": "exact",
     "sweep": "reports.sweeps.run",
     "to_openfermion": "models.operators",
+    "transition_temperatures": "numeric.bcs",
 }
 
 if not TYPE_CHECKING:
