@@ -9,7 +9,7 @@ import numpy as np
 
 from fockcheck.models.arrays import Array
 from fockcheck.models.errors import ConvergenceError, NotApplicableError
-from fockcheck.numeric.coupled.equations import Equations, require_panels, turned
+from fockcheck.numeric.coupled.equations import STRIDE, Equations, require_panels, turned
 from fockcheck.numeric.coupled.one_operator import Trial, best_exponential, functional
 from fockcheck.numeric.coupled.path import Path, panel_count
 from fockcheck.numeric.coupled.ring import Ring
@@ -175,24 +175,28 @@ class Characteristic:
 
     def _solved_from(self, point: Point) -> Ring:
         """The real part of the source first, and from there the imaginary part."""
-        equations = self._equations(self._static_field(point))
-        path = self._real_solution(equations, point)
-        if self._imaginary_part.any():
-            path = equations.followed(path, self._real_part, self._matrix, conserved=self.conserved)
+        field, real, is_complex = self._static_field(point), self._real_part, self._imaginary_part.any()
+        equations, guess = self._equations(field), Path.constant(self._beta, field)
+        guess = turned(guess, real) if self.conserved else guess
+        try:
+            if not is_complex:
+                return equations.refined(guess, real)
+            path = equations.solved(guess, real)
+        except ConvergenceError:
+            # A strong source may be too far from its static guess.
+            if np.linalg.norm(real, 2) <= STRIDE:
+                raise
+            path = self._grown(equations)
+        if is_complex:
+            path = equations.followed(path, real, self._matrix, conserved=self.conserved)
         return equations.refined(path, self._matrix)
 
-    def _real_solution(self, equations: Equations, point: Point) -> Path:
-        source = self._real_part
-        guess = Path.constant(self._beta, self._static_field(point))
-        try:
-            return equations.solved(turned(guess, source) if self.conserved else guess, source)
-        except ConvergenceError:
-            share = min(0.25, 0.5 / (float(np.linalg.norm(source, 2)) or 1.0))
-        own = [self._stiffness.state.hamiltonian]
-        weak = shifted_minimum(self._problem, share * source, own, guide=self._guide)
-        guess = Path.constant(self._beta, weak.trial - share * source / self._beta)
-        path = equations.solved(guess, share * source)
-        return equations.followed(path, share * source, source, conserved=self.conserved)
+    def _grown(self, equations: Equations) -> Path:
+        """The solution for the real part of the source, followed from a weak one."""
+        weak = self._real_part * STRIDE / np.linalg.norm(self._real_part, 2) / 2
+        point = shifted_minimum(self._problem, weak, [self._stiffness.state.hamiltonian], guide=self._guide)
+        path = equations.solved(Path.constant(self._beta, point.trial - weak / self._beta), weak)
+        return equations.followed(path, weak, self._real_part, conserved=self.conserved)
 
     def _number_of(self, value: complex) -> float | complex:
         return value.real if self._is_real else complex(value.real, cmath.phase(cmath.exp(1j * value.imag)))

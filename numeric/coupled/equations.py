@@ -17,13 +17,14 @@ from fockcheck.numeric.nambu import mirrored
 MOST_PANELS = 600
 # The conservation laws 3.48 must hold to this, in units of φ; φ itself is stationary and errs far less.
 DRIFT = 1e-7
-_DEPTH = 40
-_PATIENCE = 25
-_MOST_ITERATIONS = 150
+_DEPTH = 64
+_PATIENCE = 40
+_MOST_ITERATIONS = 400
 _MOST_FAILURES = 8
-_ROUGH, _FINE = 1e-5, 1e-11
+# The relative residual on the way to the wanted source.
+_ROUGH = 1e-4
 # The largest change of L^A in one step; a longer one could land on another branch.
-_STRIDE = 0.6
+STRIDE = 0.6
 
 
 def require_panels(panels: int, modes: int) -> None:
@@ -59,7 +60,7 @@ class Equations:
 
     def followed(self, path: Path, start: Array, stop: Array, *, conserved: bool) -> Path:
         """From the solution for the source `start` to that for `stop`, in steps that halve on failure."""
-        longest = _STRIDE / max(float(np.linalg.norm(stop - start, 2)), _STRIDE)
+        longest = STRIDE / max(float(np.linalg.norm(stop - start, 2)), STRIDE)
         done, step, failures = 0.0, longest, 0
         earlier: tuple[Path, float] | None = None
         while done < 1:
@@ -82,13 +83,14 @@ class Equations:
 
     def refined(self, path: Path, source: Array) -> Ring:
         """The solution to full accuracy: the grid is refined until the conservation laws 3.48 hold."""
+        tolerance = DRIFT / 10 / max(float(path.edges[-1]) * self.scale, 10)
         for _ in range(6):
-            path = self.solved(path, source, _FINE)
+            path = self.solved(path, source, tolerance)
             ring = Ring(path, source)
             drift = ring.energy_drift(self.fields) + ring.trace_drift()
             if drift <= DRIFT:
                 return ring
-            path = path.split(path.roughest())
+            path, tolerance = path.split(path.roughest()), tolerance / 3
         raise ConvergenceError(f"the conservation laws 3.48 are still broken by {drift:.2g}")
 
     def _iterated(self, path: Path, source: Array, tolerance: float) -> Path:

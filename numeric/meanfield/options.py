@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -72,9 +73,8 @@ def start_contraction(start: object, modes: int) -> Array:
                 "a result given as start must come from hf or hfb in this process; pass a matrix"
             )
         start = start.state
-    matrix = hermitian_matrix(
-        np.asarray(start.contraction if isinstance(start, MeanFieldState) else start), "start"
-    )
+    values: Any = start.contraction if isinstance(start, MeanFieldState) else start
+    matrix = hermitian_matrix(values, "start")
     if len(matrix) != 2 * modes and (len(matrix) != modes or isinstance(start, MeanFieldState)):
         raise InputError(
             f"start must be a density of size {modes} or a contraction of size {2 * modes}, "

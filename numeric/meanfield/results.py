@@ -13,6 +13,8 @@ from fockcheck.numeric.meanfield.state import MeanFieldState
 # What costs little beside the solution goes into `details`; the rest stays on the state.
 _CHEAP_SPECTRUM_MODES = 10
 _CHEAP_OBSERVABLE_WORK = 2e7
+# An element of κ below this is what the iteration left of none.
+_NO_PAIRING = 1e-9
 
 
 def result_of(
@@ -59,7 +61,7 @@ def _details(state: MeanFieldState) -> dict[str, Any]:
     occupations = np.diagonal(state.density).real
     species = state.model.species_modes()
     return {
-        "paired": bool(state.pairing_tensor.any()),
+        "paired": bool(np.abs(state.pairing_tensor).max() > _NO_PAIRING),
         "quasiparticle_energies": state.quasiparticle_energies.tolist(),
         "occupations": occupations.tolist(),
         "species_particles": {name: float(occupations[list(modes)].sum()) for name, modes in species.items()},
