@@ -54,7 +54,7 @@ def test_a_matrix_strength_agrees_with_the_same_constant():
 def test_odd_parity_survives_its_cancellations_in_any_unit():
     for unit in (1.0, 2.0**-40):
         model = PairingModel(ASYMMETRIC.levels * unit, 0.6 * unit)
-        state = bcs.solve(model, temperature=unit / 1000, mu=0, parity="odd", digits=20)
+        state = bcs.solve(model, temperature=unit / 400, mu=0, parity="odd", digits=20)
         assert float(state.entropy) == pytest.approx(np.log(2), abs=1e-15)
         assert floats(state.energies) == pytest.approx(floats(state.limit("6.89")), rel=1e-14, abs=0)
     assert mpmath.mp.dps == 15

@@ -1,6 +1,6 @@
 """The dense spectrum of 6.67: sums become integrals, by Laplace's method or by quadrature."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -15,7 +15,7 @@ from fockcheck.symbolic.bcs.iteration import working_digits
 from fockcheck.symbolic.bcs.limits import density, ground_gap
 from fockcheck.symbolic.checks.section6_bcs.notation import Notation
 from fockcheck.symbolic.checks.section6_bcs.regimes import DIGITS, IN_FULL, solved
-from fockcheck.symbolic.engine import Finding, asymptotic, equal, symbol
+from fockcheck.symbolic.engine import Finding, Term, asymptotic, equal, symbol
 from fockcheck.symbolic.series import continuum_series, low_temperature_series
 
 beta, epsilon = sympy.Symbol("beta", positive=True), sympy.Symbol("epsilon", real=True)
@@ -100,7 +100,11 @@ def dense_ladder(eta: int) -> list[Evaluation]:
 
 
 def dense_expansion(
-    equation: str, latex: str, form: Any, series: Any, values: Sequence[Any]
+    equation: str,
+    latex: str,
+    form: Callable[[Notation], tuple[Term, Term]],
+    series: Any,
+    values: Sequence[Any],
 ) -> Iterator[Finding]:
     """Hold `form`, which gives a printed right side and its remainder, against a series and the ladder."""
     left, n = symbol(latex, series), Notation(SYMBOLS)

@@ -197,7 +197,7 @@ def dense_odd(context: Context) -> Iterator[Finding]:
         return n.Delta * bracket, 1 / (n.w * (n.beta * n.Delta) ** 2)
 
     def entropy(n: Notation) -> tuple[Term, Term]:
-        return log(2) + half * n.one + half * log(2 * pi * n.w**2 * n.Delta / n.beta), n.T / n.Delta
+        return log(2) + half + half * log(2 * pi * n.w**2 * n.Delta / n.beta), n.T / n.Delta
 
     integrand, rest = gap_equation(-1, 0, powers=1)
     strength = symbol(r"\tilde G", 2 / (WINDOW * integrand + (rest := in_powers(rest, 1))))

@@ -95,7 +95,7 @@ def even_particle_number(context: Context) -> Iterator[Finding]:
     def form(n: Setting) -> tuple[Term, Term, Term]:
         p, q, e = n.p, n.q, n.e
         depletion = 1 - 2 * n.boltzmann(2 * e[p]) - 4 * Sum(q, n.boltzmann(e[p] + e[q]), excluding=[p])
-        printed = Sum(p, n.one - (n.eps[p] - n.mu) / n.e_tilde[p] * depletion)
+        printed = Sum(p, 1 - (n.eps[p] - n.mu) / n.e_tilde[p] * depletion)
         return n.derived(r"\langle\hat N\rangle", eq.PARTICLES), printed, n.boltzmann(4 * e[0])
 
     yield from expansion("6.79", form, EVEN, order=3)

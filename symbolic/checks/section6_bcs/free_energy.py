@@ -55,7 +55,7 @@ def grand_potential_difference(context: Context) -> Iterator[Finding]:
     yield definition("6.73", "the odd-even difference δF_G of the grand potential")
 
     def form(n: Notation) -> tuple[Term, Term]:
-        printed = n.one - n.T / (2 * n.Delta) * log(8 * pi * (n.w * n.Delta) ** 2 * (n.T / n.Delta))
+        printed = 1 - n.T / (2 * n.Delta) * log(8 * pi * (n.w * n.Delta) ** 2 * (n.T / n.Delta))
         return printed, (n.T / n.Delta) ** 2
 
     latex, rungs, costs = rf"\frac{{{_GRAND_DIFFERENCE}}}{{\Delta}}", [], []

@@ -65,11 +65,6 @@ class Notation:
         """The temperature."""
         return symbol("T", 1 / self.values[eq.beta])
 
-    @property
-    def one(self) -> Term:
-        """The literal 1 in the arithmetic of the values, as a whole term of a side needs it."""
-        return symbol("1", self.values[eq.beta] ** 0)
-
     def boltzmann(self, energy: Term) -> Term:
         """exp(−β energy)."""
         return exp(-self.beta * energy)

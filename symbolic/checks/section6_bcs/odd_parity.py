@@ -50,11 +50,11 @@ def _third_energy(n: Notation) -> Term:
 
 def _blocked(n: Notation, route: str, options: Options) -> Finding:
     p, q = Index("p", n.p.range[1:]), n.q
-    claims = (
+    wrong, right = (
         equal("6.81", n.gap[p], half * Sum(q, n.G[p, q] * (n.gap[q] * n.t[k] / n.e_tilde[q]), [0]), **options)
         for k in (p, q)
     )
-    return corrected(*claims, note="t_p in the sum should be t_q", route=route)
+    return corrected(wrong, right, "t_p in the sum should be t_q", route=route)
 
 
 @check("6.81")
@@ -139,7 +139,7 @@ def odd_particle_number(context: Context) -> Iterator[Finding]:
         own, blocked = ((n.eps[k] - n.mu) / n.e_tilde[k] for k in (p, 0))
         bracket = 1 - own * (1 - 2 * excited) if as_printed else 1 - own * (1 - excited) - blocked * excited
         mean = n.derived(r"\langle\hat N\rangle", eq.PARTICLES)
-        return mean, n.one + Sum(p, bracket, excluding=[0]), n.boltzmann(2 * (n.e[1] - n.e[0]))
+        return mean, 1 + Sum(p, bracket, excluding=[0]), n.boltzmann(2 * (n.e[1] - n.e[0]))
 
     note = (
         "the exponential has the coefficient 1, not 2; and unless ε_0 = μ there is one more term, "

@@ -180,9 +180,9 @@ def misprint(
     """Hold a printed low-temperature form and its correction against both routes, in each regime."""
     for regime in regimes:
         setting = regime.series(order)
-        claims = (by_series(equation, form, setting) for form in (printed, correction))
-        yield corrected(*claims, note=note, route=BY_SERIES)
+        wrong, right = (by_series(equation, form, setting) for form in (printed, correction))
+        yield corrected(wrong, right, note, route=BY_SERIES)
         yield callable_limit(equation, correction, setting)
         with mpmath.workdps(regime.precision):
-            claims = (in_full(equation, form, regime.ladder()) for form in (printed, correction))
-            yield corrected(*claims, note=note, route=IN_FULL)
+            wrong, right = (in_full(equation, form, regime.ladder()) for form in (printed, correction))
+            yield corrected(wrong, right, note, route=IN_FULL)

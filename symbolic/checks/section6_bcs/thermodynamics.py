@@ -110,7 +110,7 @@ def _grand_energy(n: Notation, mean: Any, route: str, options: Options) -> Findi
     kinetic = Sum(p, (n.eps[p] - n.mu) * (1 - (u[p] ** 2 - v[p] ** 2) * _polarisation(n)))
     overlap = (t[p] * t[q] + n.eta * n.r0 * t[p] ** -1 * t[q] ** -1) / (1 + n.eta * n.r0)
     left = symbol(r"\langle\hat H-\mu\hat N\rangle", mean)
-    claims = (
+    wrong, right = (
         equal(
             "6.61",
             left,
@@ -119,7 +119,7 @@ def _grand_energy(n: Notation, mean: Any, route: str, options: Options) -> Findi
         )
         for third in (p, q)
     )
-    return corrected(*claims, note=_MISPRINT, route=route)
+    return corrected(wrong, right, _MISPRINT, route=route)
 
 
 @check("6.61")
