@@ -166,7 +166,7 @@ def _checked_exponent(exponent: ArrayLike) -> Array:
     defect = np.abs(matrix - mirrored(matrix)).max()
     if defect > SYMMETRY_TOLERANCE * np.abs(matrix).max():
         raise InputError(f"the exponent must satisfy σLσ = −Lᵀ (3.5), but misses it by {defect:.3g}")
-    return (matrix + mirrored(matrix)) / 2
+    return np.asarray((matrix + mirrored(matrix)) / 2)
 
 
 def _operator_rows(operators: ArrayLike, modes: int) -> Array:
@@ -174,5 +174,5 @@ def _operator_rows(operators: ArrayLike, modes: int) -> Array:
     if given.ndim == 2 and given.shape[1] == 2 * modes:
         return given
     if given.ndim == 1 and np.isin(given, np.arange(2 * modes)).all():
-        return np.eye(2 * modes)[given.astype(int)]
+        return np.asarray(np.eye(2 * modes)[given.astype(int)])
     raise InputError(f"operators must be indices from 0 to {2 * modes - 1}, or rows of {2 * modes} numbers")

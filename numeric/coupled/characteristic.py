@@ -19,6 +19,7 @@ from fockcheck.numeric.liouville.correlations import Correlations
 from fockcheck.numeric.meanfield.problem import Point, Problem
 from fockcheck.numeric.meanfield.stiffness import Stiffness
 from fockcheck.numeric.meanfield.symmetries import conserves
+from fockcheck.numeric.meanfield.threads import threads_for
 from fockcheck.numeric.nambu import dagger
 
 
@@ -95,12 +96,13 @@ class Characteristic:
         """The solution of 3.37, 3.43 and 3.45-3.50 that continues the mean-field minimum."""
         fields = self._problem.fields
         require_panels(panel_count(self._beta, self._stiffness.state.hamiltonian), fields.modes)
-        ring = self._solved_from(self._nearest) if self._is_minimum else self._followed_from_zero()
-        # 4.16 bounds the exact φ from below. A branch that falls short of it has been overtaken by another.
-        overtaken = self._has_rival and shifted_value(self._lowest) > ring.value(fields).real
-        if overtaken:
-            ring = self._solved_from(self._lowest)
-        value = self._number_of(ring.value(fields) - self._number)
+        with threads_for(fields.modes):
+            ring = self._solved_from(self._nearest) if self._is_minimum else self._followed_from_zero()
+            # 4.16 bounds the exact φ from below, so a branch that falls short of it has been overtaken.
+            overtaken = self._has_rival and shifted_value(self._lowest) > ring.value(fields).real
+            if overtaken:
+                ring = self._solved_from(self._lowest)
+            value = self._number_of(ring.value(fields) - self._number)
         return CoupledSolution(value, ring.energy_drift(fields), ring.trace_drift(), ring.path, overtaken)
 
     @property
@@ -115,7 +117,8 @@ class Characteristic:
         fields, point = self._problem.fields, self._lowest
         start = self._static_field(point)
         require_panels(panel_count(self._beta, start), fields.modes)
-        ring = best_exponential(point.stiffness, fields, self._matrix, start)
+        with threads_for(fields.modes):
+            ring = best_exponential(point.stiffness, fields, self._matrix, start)
         return ring.value(fields).real - self._number.real
 
     def functional(self, trial: Trial, *, symmetric: bool = True) -> float | complex:

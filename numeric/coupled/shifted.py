@@ -11,6 +11,7 @@ from fockcheck.models.errors import ConvergenceError
 from fockcheck.numeric.meanfield.problem import Point, Problem
 from fockcheck.numeric.meanfield.search import search
 from fockcheck.numeric.meanfield.starts import starting_points
+from fockcheck.numeric.meanfield.threads import threads_for
 
 # In units of the largest element of V: a field that turns a broken symmetry round in a few steps.
 _GUIDING_FIELD = 0.1
@@ -34,7 +35,8 @@ def shifted_minimum(
     for extra in extras:
         shifted = dataclasses.replace(problem, fields=problem.fields.plus(0, field + extra))
         starts = [shifted.point(trial + field + extra - applied) for trial in trials]
-        best = search([*starts, *starting_points(shifted, fresh, rng)], rng)[0]
+        with threads_for(problem.fields.modes):
+            best = search([*starts, *starting_points(shifted, fresh, rng)], rng)[0]
         if best.failure:
             raise ConvergenceError(f"the minimum of 4.16 was not found: {best.failure}")
         trials, applied, fresh = [best.point.trial], field + extra, 0

@@ -12,6 +12,7 @@ from fockcheck.numeric.liouville.rpa import DenseRpa
 from fockcheck.numeric.meanfield.lanczos import pseudo_solve
 from fockcheck.numeric.meanfield.quasiparticles import dots, norm
 from fockcheck.numeric.meanfield.stiffness import Stiffness
+from fockcheck.numeric.meanfield.threads import threads_for
 
 # 4.35 holds if the overlap with the zero modes is below this, relative to the observable: far above the
 # error of a converged state, and far below any order parameter that the solver can resolve.
@@ -81,7 +82,8 @@ class Correlations:
         solutions, directions = np.zeros((2, *sources.shape), complex)
         for index in track(range(len(sources)), "Kubo correlations"):
             floor = _OVERLAP * (norm(sources[index]) + norm(self._vectors[index]) / stiffness.scale**0.5)
-            solutions[index], stuck = pseudo_solve(stiffness, sources[index], floor)
+            with threads_for(stiffness.state.modes):
+                solutions[index], stuck = pseudo_solve(stiffness, sources[index], floor)
             if norm(stuck) > floor:
                 directions[index] = stuck / norm(stuck)
         response = dots(sources, solutions)
@@ -94,10 +96,11 @@ class Correlations:
         return np.where(np.abs(shared) > 1e-5, np.copysign(np.inf, shared), np.nan)
 
     def _completed(self, dynamic_part: Callable[[Array], Array | float]) -> Array:
-        matrix, chosen = self._singular.copy(), self.invariant
+        matrix, chosen, state = self._singular.copy(), self.invariant, self._stiffness.state
         if chosen.any():
             block = np.ix_(chosen, chosen)
-            matrix[block] = self._stiffness.state.temperature * self._static[0][block] + dynamic_part(chosen)
+            with threads_for(state.modes):
+                matrix[block] = state.temperature * self.static_response[block] + dynamic_part(chosen)
         return matrix
 
     def _dynamic_part(self, chosen: Array) -> Array:

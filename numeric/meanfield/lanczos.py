@@ -42,7 +42,8 @@ def _iterations(apply: Operator, start: Array, *, orthogonal: bool) -> Iterator[
             vector -= dot(earlier, vector) * earlier
         remainder = norm(vector)
         if remainder < 1e-6 or step % (2 + step // 40) == 0:
-            yield _Ritz(*eigh_tridiagonal(np.array(diagonal), np.array(beside)), basis, remainder)
+            values, vectors = eigh_tridiagonal(np.array(diagonal), np.array(beside))
+            yield _Ritz(values, vectors, basis, remainder)
         beside.append(remainder)
         basis.append(vector / remainder)
     raise ConvergenceError(f"the stability matrix was not resolved in {_MOST_STEPS} Lanczos steps")

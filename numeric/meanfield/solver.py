@@ -22,10 +22,13 @@ from fockcheck.numeric.meanfield.search import Outcome, search
 from fockcheck.numeric.meanfield.starts import default_count, point_from, starting_points
 from fockcheck.numeric.meanfield.state import MeanFieldState, Setting
 from fockcheck.numeric.meanfield.symmetries import kept_symmetry
+from fockcheck.numeric.meanfield.threads import threads_for
 
 # T = 0 is the limit T → 0, which partly filled levels need. It is taken at this T over the energy scale,
 # where the errors of order T and of order rounding/T are equal; a state with a gap has neither.
 _COLD = 1e-8
+# A temperature below this is lost in the rounding of the energies, and counts as 0.
+_UNRESOLVED = 1e-14
 
 
 def solve(
@@ -57,15 +60,11 @@ def solve(
     results = []
     for temperature in track(temperatures, method):
         setting = Setting(model, temperature, Numbers(model.modes, fixed), space, kept, starts)
-        working = temperature if temperature > 1e-14 * fields.scale else _COLD * (fields.scale or 1.0)
-        problem, rng = Problem(fields, working, setting.numbers, kept), np.random.default_rng(seed)
-        points = itertools.chain(
-            (point_from(problem, item) for item in given), starting_points(problem, starts, rng)
-        )
-        best, *rest = search(points, rng)
-        others = tuple(_state(setting, outcome, constraints) for outcome in rest)
-        state = dataclasses.replace(_state(setting, best, constraints), other_minima=others)
-        results.append(result_of(method, state, ensemble, _failure(best), source))
+        with threads_for(model.modes):
+            best, *rest = _minima(setting, fields, given, seed)
+            others = tuple(_state(setting, outcome, constraints) for outcome in rest)
+            state = dataclasses.replace(_state(setting, best, constraints), other_minima=others)
+            results.append(result_of(method, state, ensemble, _failure(best), source))
     return results
 
 
@@ -76,8 +75,17 @@ def cost(method: str, model: Model, ensemble: Ensemble, temperatures: Sequence[f
     return len(temperatures) * default_count(n) * (0.03 + 3e-7 * n**3 + 2e-7 * options.is_dense(model) * n**4)
 
 
+def _minima(setting: Setting, fields: Fields, given: Sequence[Array], seed: int) -> list[Outcome]:
+    temperature, rng = setting.temperature, np.random.default_rng(seed)
+    if temperature <= _UNRESOLVED * fields.scale:
+        temperature = _COLD * (fields.scale or 1.0)
+    problem = Problem(fields, temperature, setting.numbers, setting.kept)
+    own = (point_from(problem, contraction) for contraction in given)
+    return search(itertools.chain(own, starting_points(problem, setting.starts, rng)), rng)
+
+
 def _per_mode(potentials: Sequence[Constraint]) -> Array:
-    return np.sum([item.mask * item.value for item in potentials], axis=0)
+    return np.asarray(sum(item.mask * item.value for item in potentials))
 
 
 def _failure(outcome: Outcome) -> str | None:

@@ -53,15 +53,17 @@ def test_one_particle_with_interaction_has_a_closed_form(beta_bandwidth, xi):
 
 
 def test_a_paired_state_at_the_edge_of_the_range():
-    state, step = cold(paired_model(), 200, mu=-0.5), 1e-3
+    state, step = cold(paired_model(), 200, mu=-0.5), 0.02
     number = state.characteristic([0.8, 0, 0])
     assert_allclose(
         number.coupled.value,
         hfb(state.model, state.temperature, mu=-0.5 - 0.8 * state.temperature).ln_z,
         atol=1e-9,
     )
-    values = [state.characteristic([0, k * step, 0]).value for k in (-1, 0, 1)]
-    assert_allclose(np.diff(values, 2) / step**2, state.correlations().standard[1, 1], rtol=1e-5)
+    values = [state.characteristic([0, k * step, 0]).value for k in range(-2, 3)]
+    curvature = np.dot([-1, 16, -30, 16, -1], values) / (12 * step**2)
+    # φ is good to 1e-10 on this grid, and the difference divides that by step².
+    assert_allclose(curvature, state.correlations().standard[1, 1], rtol=1e-6)
 
 
 @pytest.mark.parametrize("xi", [1j * np.pi, 2.5j, 0.3 + 7j, -40.0])

@@ -1,6 +1,6 @@
 """Small seeded models for the mean-field checks, and the way that these checks state a comparison."""
 
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from fockcheck.models.pairing import PairingModel
 from fockcheck.models.result import Result
 from fockcheck.reports.audit.invariants import converged
 from fockcheck.reports.methods import run
-from fockcheck.symbolic.engine import Context, Finding, equal, symbol
-from fockcheck.symbolic.engine.claims import Options
+from fockcheck.symbolic.engine import Context, Finding, Tolerance, equal, symbol
+from fockcheck.symbolic.engine.claims import ROUNDING
 from fockcheck.symbolic.inputs import Samples
 
 # A chemical potential and a temperature at which `paired_model` is about half full and well paired.
@@ -64,9 +64,9 @@ def paired_result(context: Context, temperature: float = PAIRED_TEMPERATURE) -> 
     return result
 
 
-def agree(name: str, label: str, routes: dict[str, Any], **options: Unpack[Options]) -> Finding:
+def agree(name: str, label: str, routes: dict[str, Any], tolerance: Tolerance = ROUNDING) -> Finding:
     """That two routes, given by their names, lead to the same value of the quantity `name`."""
     left, right = (
         symbol(rf"{{{name}}}^{{\rm {route}}}", np.asarray(value)[()]) for route, value in routes.items()
     )
-    return equal(None, left, right, **{**options, "label": label})
+    return equal(None, left, right, label=label, tolerance=tolerance)
