@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any, Protocol
 
 import numpy as np
@@ -58,7 +59,7 @@ def entropy_curvature(contraction: Any, exponent: Any = None) -> Tensor:
 
 def rpa_kernel(hamiltonian: MeanField, contraction: Any) -> Tensor:
     """K of 4.47 and A.41, the derivative of [H{R}, R]. It owes nothing to C, E or S."""
-    R = _contraction(contraction, hamiltonian.modes)
+    R = _state_of(hamiltonian, contraction)
 
     def commutator(point: Any) -> Any:
         field = hamiltonian.field(point)
@@ -78,8 +79,8 @@ class Expansion:
     exponent: Any = None
 
     def __post_init__(self) -> None:
-        _contraction(self.contraction, self.hamiltonian.modes)
-        if isinstance(self.beta, int | float) and not 0 < self.beta < np.inf:
+        _state_of(self.hamiltonian, self.contraction)
+        if isinstance(self.beta, Real) and not 0 < float(self.beta) < np.inf:
             raise InputError(f"β must be positive and finite, not {self.beta}")
 
     @cached_property
@@ -108,10 +109,19 @@ class Expansion:
         return rpa_kernel(self.hamiltonian, self.contraction)
 
 
-def _contraction(value: Any, modes: int | None = None) -> Any:
+def _state_of(hamiltonian: MeanField, contraction: Any) -> Any:
+    R = _contraction(contraction)
+    if hamiltonian.modes != len(R) // 2:
+        raise InputError(f"R is a state of {len(R) // 2} modes, and the Hamiltonian has {hamiltonian.modes}")
+    if (as_vector(hamiltonian.field(swap(len(R) // 2)), "the mean field").dtype == object) != (
+        R.dtype == object
+    ):
+        raise InputError("R and the Hamiltonian must both hold floats, or both be exact (see rational)")
+    return R
+
+
+def _contraction(value: Any) -> Any:
     R = as_vector(value, "the contraction R")
-    if modes not in (None, len(R) // 2):
-        raise InputError(f"R is a state of {len(R) // 2} modes, and the Hamiltonian has {modes}")
     sigma = swap(len(R) // 2)
     defect = sigma @ R @ sigma + R.T - np.eye(len(R), dtype=int)
     if not (vanishes(defect) if R.dtype == object else magnitude(defect) <= _ROUNDING * magnitude(R)):
@@ -142,9 +152,9 @@ def _numerical_curvature(R: Any, L: Any) -> Tensor:
     elif magnitude(vectors * (1 - np.tanh(levels / 2)) / 2 @ inverse - R) > np.sqrt(_ROUNDING):
         raise InputError("the exponent L does not belong to R: they must obey R = 1/(e^L + 1) (3.8)")
     # A.11 in a form that has no 0/0 at equal levels, and no cancellation at nearly equal ones.
-    gap, cosh = np.subtract.outer(levels, levels) / 2, np.cosh
     with np.errstate(all="ignore"):
-        ratios = -4 * np.outer(cosh(levels / 2), cosh(levels / 2)) * np.where(gap, gap / np.sinh(gap), 1)
+        gap, cosh = np.subtract.outer(levels, levels) / 2, np.cosh(levels / 2)
+        ratios = -4 * np.outer(cosh, cosh) * np.where(gap, gap / np.sinh(gap), 1)
     if not np.isfinite(ratios).all():
         raise InputError(f"S overflows, since L has an eigenvalue of size {abs(levels).max():.3g}")
     return Tensor(np.kron(vectors, inverse.T) * ratios.ravel() @ np.kron(inverse, vectors.T))

@@ -10,11 +10,14 @@ import numpy as np
 import scipy.linalg
 from scipy.sparse.csgraph import connected_components
 
-from fockcheck.models.errors import InputError
+from fockcheck.models.errors import InputError, LimitError
 from fockcheck.models.limits import require_memory
 from fockcheck.symbolic.engine import values
-from fockcheck.symbolic.engine.ratio import rational
+from fockcheck.symbolic.engine.ratio import Ratio, rational
 from fockcheck.symbolic.fock import generator_basis, swap
+
+# Cofactors of a block with more rows take minutes.
+_LARGEST_BLOCK = 8
 
 
 def as_vector(value: Any, name: str = "a vector of Liouville space") -> Any:
@@ -22,9 +25,13 @@ def as_vector(value: Any, name: str = "a vector of Liouville space") -> Any:
     array = np.array(value.tolist() if hasattr(value, "is_Matrix") else value)
     if array.ndim != 2 or array.shape[0] != array.shape[1] or len(array) % 2 or not len(array):
         raise InputError(f"{name} must be a 2n × 2n matrix; this one has shape {array.shape}")
-    if array.dtype.kind in "fc":
-        if not np.isfinite(array).all():
-            raise InputError(f"{name} must be finite")
+    if array.dtype.kind in "fc" and not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite")
+    return _floats_or_exact(array, name)
+
+
+def _floats_or_exact(array: Any, name: str) -> Any:
+    if array.dtype.kind in "fc" or all(isinstance(item, Ratio) for item in array.flat):
         return array
     try:
         return rational(array)
@@ -33,8 +40,10 @@ def as_vector(value: Any, name: str = "a vector of Liouville space") -> Any:
 
 
 def require_room(modes: int) -> None:
-    """Refuse a space whose dense matrices do not fit in memory."""
-    require_memory(64 * (2 * int(modes)) ** 4, f"Liouville matrices for {modes} modes", "use fewer modes")
+    """Refuse a space that does not exist, or whose dense matrices do not fit in memory."""
+    if not isinstance(modes, int | np.integer) or modes < 1:
+        raise InputError(f"the number of modes must be a positive integer, not {modes!r}")
+    require_memory(128 * (2 * int(modes)) ** 4, f"Liouville matrices for {modes} modes", "use fewer modes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +60,10 @@ class Tensor:
     __array_ufunc__ = None
 
     def __post_init__(self) -> None:
-        shape = getattr(self.matrix, "shape", ())
-        if len(shape) != 2 or not shape[0] or shape != (4 * self.modes**2,) * 2:
+        shape = np.shape(self.matrix)
+        if len(shape) != 2 or not shape[0] or shape != (4 * (math.isqrt(shape[0]) // 2) ** 2,) * 2:
             raise InputError(f"a Liouville matrix must be a 4n² × 4n² array; this one has shape {shape}")
-        if self.matrix.dtype.kind in "iu":
-            object.__setattr__(self, "matrix", rational(self.matrix))
+        object.__setattr__(self, "matrix", _floats_or_exact(np.asarray(self.matrix), "a tensor"))
 
     @classmethod
     def from_elements(cls, elements: Any) -> "Tensor":
@@ -63,17 +71,17 @@ class Tensor:
         elements = np.asarray(elements)
         if elements.ndim != 4 or len(set(elements.shape)) != 1:
             raise InputError(f"the elements need four indices of one range, not the shape {elements.shape}")
-        return cls(elements.swapaxes(2, 3).reshape(len(elements) ** 2, -1)) / 2
+        return cls(_floats_or_exact(elements, "a tensor").swapaxes(2, 3).reshape(len(elements) ** 2, -1) / 2)
 
     @classmethod
     def from_action(cls, action: Callable[[Any], Any], modes: int) -> "Tensor":
         """The tensor that acts as this linear function on the vectors that obey A.3, and as 0 on the rest."""
         require_room(modes)
         basis = generator_basis(modes)
-        images = np.array([np.ravel(action(vector)) for vector in basis])
+        images = np.array([as_vector(action(vector)).ravel() for vector in basis]) / 2
         flat = basis.reshape(len(basis), -1)
         # Each element of a vector belongs to one vector of the basis at most.
-        return cls(images[np.abs(flat).argmax(axis=0)].T * flat.sum(axis=0)) / 2
+        return cls(images[np.abs(flat).argmax(axis=0)].T * flat.sum(axis=0))
 
     @classmethod
     def unit(cls, modes: int) -> "Tensor":
@@ -218,6 +226,10 @@ def _inverse(matrix: Any) -> Any:
             raise ZeroDivisionError("the tensor is singular to working precision")
         return np.linalg.inv(matrix)
     inverse, (count, labels) = matrix.copy(), connected_components(matrix.astype(bool), directed=False)
+    if (size := np.bincount(labels).max()) > _LARGEST_BLOCK:
+        raise LimitError(
+            f"an exact inverse takes blocks of up to {_LARGEST_BLOCK} rows, not {size}: use floats"
+        )
     for block in (np.ix_(labels == label, labels == label) for label in range(count)):
         inverse[block] = values.power(matrix[block], -1)
     return inverse

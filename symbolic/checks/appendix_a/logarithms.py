@@ -1,4 +1,4 @@
-"""The equations that hold logarithms of matrices: R and H₀, the entropy, and ln ζ."""
+"""The equations that hold logarithms or exponentials of matrices, in SymPy's own functions."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -8,12 +8,19 @@ import numpy as np
 import scipy.stats
 import sympy
 
-from fockcheck.symbolic.checks.appendix_a.notation import DENSITY, EXPONENT, FIELD, STATE, half
+from fockcheck.symbolic.checks.appendix_a.notation import (
+    DENSITY,
+    EXPONENT,
+    FIELD,
+    STATE,
+    half,
+)
 from fockcheck.symbolic.checks.appendix_a.operators import Observable
 from fockcheck.symbolic.checks.appendix_a.quasiparticles import BETA, general_state
 from fockcheck.symbolic.engine import Context, Finding, Function, Term, check, corrected, equal, symbol
 from fockcheck.symbolic.engine.claims import Claim
 from fockcheck.symbolic.engine.functions import Tr, exp, log, tr
+from fockcheck.symbolic.fock import combine, generator_basis
 from fockcheck.symbolic.gaussian import Gaussian
 from fockcheck.symbolic.inputs import Samples
 
@@ -23,7 +30,8 @@ _SIGN = "The last term of the first line must be + ln Tr D. The second line is r
 
 def _related(value: Any) -> Any:
     """An exact value of `general_state(2)` in SymPy, with βe = 2 ln x and r = 1/(x² + 1)."""
-    state, point = general_state(2), {}
+    state = general_state(2)
+    point: dict[Any, Any] = {}
     for r, e, x in zip(state.occupations, state.energies, sympy.symbols("x:2", positive=True), strict=True):
         point |= {r.as_expr(): 1 / (x**2 + 1), e.as_expr(): 2 * sympy.log(x) / BETA.as_expr()}
     converted = np.frompyfunc(lambda item: sympy.factor(item.as_expr().xreplace(point)), 1, 1)(value)
@@ -115,3 +123,23 @@ def reduced_potential(context: Context) -> Iterator[Finding]:
     for claim, matrix in ((_proved, _related(general_state(2).exponent)), (equal, _random_state(context)[0])):
         L = symbol(EXPONENT, matrix)
         yield claim("A.28", log(Tr(exp(-half * quadratic(L)))), half * tr(log(1 + exp(-L))), equivalent=even)
+
+
+def _reduced_action(tensor: Any, vector: Any) -> Any:
+    """T : M for SymPy matrices, where T is given on the vectors that obey A.3."""
+    basis = generator_basis(vector.rows // 2)
+    coordinates = np.tensordot(basis, np.array(vector), 2) / 2
+    return sympy.Matrix(combine(np.array(tensor) @ coordinates, basis))
+
+
+@check("4.57")
+def conjugation(context: Context) -> Iterator[Finding]:
+    """S₀C₀ generates the conjugation by the exponential of H₀."""
+    state, v = general_state(2), symbol("v", sympy.Symbol("v", real=True))
+    S, C = (symbol(rf"\mathbf {name}_0", _related(getattr(state.expansion, name).reduced)) for name in "SC")
+    H, beta = symbol(f"{FIELD}_0", _related(state.exponent / BETA)), symbol(r"\beta", _related(BETA))
+    M, acting = (
+        symbol(r"\mathcal M", _related(state.vector("M"))),
+        Function("#1 : #2", _reduced_action, linear=True),
+    )
+    yield _proved("4.57", exp(v * H) * M * exp(-v * H), acting(exp(v / beta * S * C), M))

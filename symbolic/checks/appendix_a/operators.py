@@ -69,8 +69,8 @@ class Quartic:
 
     def energy(self, contraction: Any) -> Any:
         """Its mean by Wick's theorem."""
-        pairs = self._centred(contraction) @ swap(self.modes)
-        return (np.tensordot(self._tensor, pairs, 2) * pairs).sum() / 8
+        pairs = self._signs(contraction) @ swap(self.modes)
+        return (np.tensordot(self._tensor, pairs, 2) * pairs).sum() / 32
 
     def response(self, variation: Any) -> Any:
         """The change of the mean field with R."""
@@ -78,10 +78,10 @@ class Quartic:
 
     def field(self, contraction: Any) -> Any:
         """The mean field."""
-        return self.response(self._centred(contraction))
+        return self.response(self._signs(contraction)) / 2
 
-    def _centred(self, contraction: Any) -> Any:
-        return (2 * contraction - np.eye(2 * self.modes, dtype=int)) / 2
+    def _signs(self, contraction: Any) -> Any:
+        return 2 * contraction - np.eye(2 * self.modes, dtype=int)
 
 
 def _quartets(modes: int) -> Any:

@@ -1,4 +1,4 @@
-"""The solution of the first-order equations, and the variational correlation (4.51–4.54, 4.57–4.63)."""
+"""The solution of the first-order equations, and the variational correlation (4.51–4.54, 4.58–4.63)."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,11 +26,10 @@ from fockcheck.symbolic.checks.section4.witnesses import (
     close,
     observable_symbols,
 )
-from fockcheck.symbolic.engine import Context, Finding, Term, check, conditional, equal, symbol
+from fockcheck.symbolic.engine import Context, Finding, Term, check, conditional, symbol
 from fockcheck.symbolic.engine.calculus import Variable
 from fockcheck.symbolic.engine.functions import cosh, coth, exp, sinh
 from fockcheck.symbolic.engine.typeset import latex
-from fockcheck.symbolic.inputs import Samples
 from fockcheck.symbolic.liouville import Tensor
 
 
@@ -79,15 +78,6 @@ def without_the_vanishing_eigenvalues(context: Context) -> Iterator[Finding]:
     yield conditional(
         claims[0], claims[1], condition, route="the stationary point of 2.4, found in Fock space"
     )
-
-
-@check("4.57")
-def conjugation(context: Context) -> Iterator[Finding]:
-    """S₀C₀ generates the conjugation by the exponential of H₀."""
-    state, v = Equilibrium.paired(context.rng), symbol("v", 0.7)
-    (_, H, beta), (S, C) = state.symbols(), tensors(state.expansion, "S C", "_0")
-    M = symbol(r"\mathcal M", Samples(context.rng).generator("M", state.modes))
-    yield equal("4.57", exp(v * H) * M * exp(-v * H), dot(exp(v / beta * S * C), M))
 
 
 @check("4.58")

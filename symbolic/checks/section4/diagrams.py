@@ -38,11 +38,11 @@ class Frequencies(Bound):
     """ω = 2πim/β, with or without m = 0. Sums are principal parts, whose tails are summed as Σ c_k/m^{2k}."""
 
     def __init__(self, beta: float, *, static: bool = True) -> None:
-        orders = np.array([m for m in range(-_TERMS, _TERMS + 1) if m or static])
+        orders: Any = np.array([m for m in range(-_TERMS, _TERMS + 1) if m or static])
         super().__init__(r"\omega", 2j * np.pi * orders / beta)
         powers, last = 2 * np.arange(1, _POWERS + 1), np.arange(_TERMS - _POWERS + 1, _TERMS + 1)
         tails = scipy.special.zeta(powers, _TERMS + 1) * float(_TERMS) ** powers
-        weights = np.ones(_TERMS + 1)
+        weights: Any = np.ones(_TERMS + 1)
         weights[last] += np.linalg.solve((_TERMS / last) ** powers[:, None], tails)
         self._weights, self._latex = weights[abs(orders)], r"\sum_\omega" if static else r"{\sum_\omega}'"
 

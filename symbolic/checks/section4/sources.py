@@ -23,6 +23,7 @@ from fockcheck.symbolic.checks.section4.witnesses import FockWitness, close
 from fockcheck.symbolic.engine import (
     Context,
     Finding,
+    Function,
     Sum,
     Term,
     asymptotic,
@@ -40,6 +41,7 @@ from fockcheck.symbolic.engine.typeset import latex as latex_of
 
 UNKNOWN_START, MATRIX = r"\mathcal Y", r"\mathcal T"
 u = Variable("u", [0.2, 0.6])
+_grouped = Function(r"\left(#1\right)", lambda value: value, linear=True)
 _SIGN = "The left side must hold −H₀T − TH₀, an anticommutator; the last term has the wrong sign."
 
 
@@ -172,14 +174,15 @@ def linearised_dual_equation(context: Context) -> Iterator[Finding]:
         along(witness, "ad", "da"),
     )
     T, free = u.function(first_order(MATRIX, "a"), witness.response("matrix", "a")), exp(-(beta - u.term) * H)
-    printed, right = _both_signs(close, u.derivative(T), H, T, dot(E, Rad) * free + free * dot(E, Rda))
+    before, after = (_grouped(dot(E, R)) for R in (Rad, Rda))
+    printed, right = _both_signs(close, u.derivative(T), H, T, before * free + free * after)
     yield corrected(printed, right, _SIGN, route="the stationary point of 2.4, found in Fock space")
 
     (field, ad, da, dual, change), xi = any_matrices("H A D T dT"), sympy.Symbol("xi")
     full = ((field + xi * ad) * (dual + xi * change) + (dual + xi * change) * (field + xi * da)) / 2
     latex = rf"\frac{{\mathrm d{first_order(MATRIX, 'a')}}}{{\mathrm du}}"
-    rate, free = symbol(latex, full.diff(xi).map(lambda c: c.subs(xi, 0))), symbol(latex_of(free), dual)
-    left, right_field = (symbol(rf"\left({latex_of(dot(E, R))}\right)", x) for R, x in ((Rad, ad), (Rda, da)))
+    rate = symbol(latex, full.diff(xi).map(lambda c: c.subs(xi, 0)))
+    before, after, free = (symbol(latex_of(term), x) for term, x in ((before, ad), (after, da), (free, dual)))
     H, T = symbol(f"{FIELD}_0", field), symbol(first_order(MATRIX, "a"), change)
-    printed, right = _both_signs(partial(equal, scope="any n"), rate, H, T, left * free + free * right_field)
+    printed, right = _both_signs(partial(equal, scope="any n"), rate, H, T, before * free + free * after)
     yield corrected(printed, right, _SIGN, route="differentiation of 3.43, for matrices of any size")
