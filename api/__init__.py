@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from fockcheck.numeric.bcs import transition_temperatures as transition_temperatures
     from fockcheck.reports.audit.run import audit as audit
     from fockcheck.reports.comparison import compare as compare
+    from fockcheck.reports.paper_figures.run import figures as figures
     from fockcheck.reports.solving import solve as solve
     from fockcheck.reports.sweeps.run import open_sweep as open_sweep
     from fockcheck.reports.sweeps.run import sweep as sweep
@@ -49,6 +50,7 @@ _HOMES = {
     "audit": "reports.audit.run",
     "check": "reports.tables.check",
     "compare": "reports.comparison",
+    "figures": "reports.paper_figures.run",
     "load": "models.loading",
     "odd_even_difference": "exact.qmc",
     "open_sweep": "reports.sweeps.run",

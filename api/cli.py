@@ -14,7 +14,7 @@ import typer
 
 from fockcheck.models.errors import ConvergenceError, FockcheckError
 
-COMMANDS = ("audit", "solve", "compare", "sweep", "check", "baseline", "methods")
+COMMANDS = ("audit", "solve", "compare", "sweep", "check", "baseline", "figures", "methods")
 _STATUS = (
     "Exit status: 0 all well; 1 a check failed or a solver did not converge; 2 bad input or a limit passed."
 )
