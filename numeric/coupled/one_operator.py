@@ -34,7 +34,7 @@ def best_exponential(stiffness: Stiffness, fields: Fields, source: Array, start:
     def ring_at(position: Array) -> Ring:
         field = start + stiffness.symmetry(state.matrix(coordinates.vectors(position) / metric))
         if panel_count(beta, field) > 3 * panel_count(beta, start) + 10:
-            raise ConvergenceError("2.50 has no maximum near the mean field for so strong a source")
+            raise ConvergenceError("2.50 has no maximum near the mean field at this source and temperature")
         return Ring(Path.constant(beta, field), source)
 
     def objective(position: Array) -> tuple[float, Array]:
@@ -45,7 +45,7 @@ def best_exponential(stiffness: Stiffness, fields: Fields, source: Array, start:
     origin = np.zeros(coordinates.size)
     reference = ring_at(origin).value(fields).real
     found = minimize(
-        objective, origin, jac=True, method="L-BFGS-B", options={"gtol": 1e-7, "ftol": 1e-15, "maxfun": 400}
+        objective, origin, jac=True, method="L-BFGS-B", options={"gtol": 1e-7, "ftol": 1e-15, "maxfun": 200}
     )
     if not np.abs(found.jac).max() <= 1e-5:
         raise ConvergenceError(f"the maximum of 2.50 was not found: {found.message}")

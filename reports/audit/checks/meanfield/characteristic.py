@@ -1,7 +1,8 @@
 """The coupled equations of 3.3 against the action 2.4 in Fock space, against 4.63, and against exact φ(ξ)."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,26 +38,17 @@ class _Action:
         points, weights = np.polynomial.legendre.leggauss(24)
         self._times, self._weights = beta * (points + 1) / 2, beta * weights / 2
 
-        def generator(time: float) -> Array:
-            return np.asarray(self._space.quadratic(path.at(np.array(time))) / 2)
+        def rate(u: float, operator: Array, sign: int) -> Array:
+            """3.37 for `sign` = 1 and 3.43 for −1, in Fock space."""
+            left, right = (
+                self._space.quadratic(path.at(np.array(beta + s * u) / 2)) / 2 for s in (sign, -sign)
+            )
+            return np.asarray(-sign * (left @ operator + operator @ right) / 2)
 
-        unit = np.eye(len(source), dtype=complex)
-        flow = solve_ivp(
-            lambda time, flat: (-generator(time) @ flat.reshape(unit.shape)).ravel(),
-            (0, beta),
-            unit.ravel(),
-            "DOP853",
-            dense_output=True,
-            rtol=1e-12,
-            atol=1e-14,
-        ).sol
-        self._whole = flow(beta).reshape(unit.shape)
-        halves = [(beta + sign * self._times) / 2 for sign in (1, -1)]
-        late, early = (flow(times).T.reshape(-1, *unit.shape) for times in halves)
-        after, before = (np.array([generator(time) for time in times]) for times in halves)
-        states = late @ np.linalg.inv(early)
-        multipliers = early @ source @ self._whole @ np.linalg.inv(late)
-        rates = -(after @ states + states @ before) / 2
+        forward = _integrated(partial(rate, sign=1), np.eye(len(source)), [0, *self._times, beta])
+        states, self._whole = forward[:-1], forward[-1]
+        multipliers = _integrated(partial(rate, sign=-1), source, [beta, *self._times[::-1]])[::-1]
+        rates = np.array([rate(u, state, 1) for u, state in zip(self._times, states, strict=True)])
         # The rate of the number l(u) is what makes the integrand vanish (3.36); its factors cancel in it.
         numbers = _trace(multipliers @ self._bloch(states, rates)) / _trace(multipliers @ states)
         self._states, self._multipliers, self._rates = (
@@ -76,6 +68,20 @@ class _Action:
 
     def _bloch(self, states: Array, rates: Array) -> Array:
         return np.asarray(rates + (self._kernel @ states + states @ self._kernel) / 2)
+
+
+def _integrated(rate: Callable[[float, Array], Array], start: Array, times: list[float]) -> Array:
+    """The solution of a matrix equation at each time after the first."""
+    solution = solve_ivp(
+        lambda u, flat: rate(u, flat.reshape(start.shape)).ravel(),
+        (times[0], times[-1]),
+        start.astype(complex).ravel(),
+        "DOP853",
+        t_eval=times[1:],
+        rtol=1e-12,
+        atol=1e-14,
+    )
+    return np.asarray(solution.y.T.reshape(-1, *start.shape))
 
 
 def _trace(matrices: Array) -> Any:
