@@ -1,0 +1,1 @@
+"""Appendix B: the Liouville formulation of the projected equations."""

@@ -1,0 +1,1 @@
+"""Section 5: the projected extension of the thermal HFB approximation."""
