@@ -44,17 +44,18 @@ def ring(sites):
 
 
 def quspin_blocks(sites):
-    from quspin.basis import spinful_fermion_basis_1d
+    from quspin.basis import spinful_fermion_basis_general
     from quspin.operators import hamiltonian
 
     hops = [[-1.0, i, (i + step) % sites] for i in range(sites) for step in (1, -1)]
     terms = [["+-|", hops], ["|+-", hops], ["n|n", [[REPULSION, i, i] for i in range(sites)]]]
     unchecked = {"check_herm": False, "check_symm": False, "check_pcon": False}
+    shifted, flipped = np.roll(np.arange(sites), -1), -1 - np.arange(sites)
     for up in range(sites + 1):
         for down, k in np.ndindex(up + 1, sites // 2 + 1):
             is_real = 2 * k % sites == 0
-            for flip in ({"sblock": 1}, {"sblock": -1}) if up == down else ({},):
-                basis = spinful_fermion_basis_1d(sites, Nf=(up, down), kblock=k, **flip)
+            for flip in ({"flip": (flipped, 0)}, {"flip": (flipped, 1)}) if up == down else ({},):
+                basis = spinful_fermion_basis_general(sites, Nf=(up, down), shift=(shifted, k), **flip)
                 if basis.Ns:
                     dtype = np.float64 if is_real else np.complex128
                     levels = hamiltonian(terms, [], basis=basis, dtype=dtype, **unchecked).eigvalsh()

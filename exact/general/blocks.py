@@ -1,8 +1,9 @@
 """The matrices of one sector: sparse over its determinants, or dense in a symmetry-adapted basis."""
 
+import threading
 from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -29,8 +30,25 @@ from fockcheck.models.limits import memory_limit
 _BATCH, _CACHED_BATCH = 2**22, 2**18
 
 
+class _Scratch(threading.local):
+    """Each thread's work arrays. Fresh memory for every small block would cost as much as filling it."""
+
+    _KEPT = 2**23
+
+    def take(self, name: str, count: int, dtype: np.dtype[Any]) -> Array:
+        """An uninitialised array, valid until this thread asks for the same name again."""
+        if count * dtype.itemsize > self._KEPT:
+            return np.empty(count, dtype)
+        if name not in self.__dict__:
+            self.__dict__[name] = np.empty(self._KEPT, np.uint8)
+        return np.frombuffer(self.__dict__[name], dtype, count)
+
+
+_SCRATCH = _Scratch()
+
+
 class Rows(NamedTuple):
-    """Rows of H in compressed form, with the targets as positions in the sector."""
+    """Compressed rows of H, with the targets as positions in the sector. The next rows overwrite them."""
 
     starts: Array
     targets: Array
@@ -48,8 +66,11 @@ class SectorMatrix:
     def rows(self, sources: Array, *, upward: bool = True) -> Rows:
         """The rows of some determinants; without `upward`, only as far as lower or equal configurations."""
         room = len(sources) * self.widest
-        starts, targets = np.empty(len(sources) + 1, np.int64), np.empty(room, np.int64)
-        values = np.empty(room, self.hamiltonian.one_body.dtype)
+        starts, targets = (
+            np.empty(len(sources) + 1, np.int64),
+            _SCRATCH.take("targets", room, self.states.dtype),
+        )
+        values = _SCRATCH.take("values", room, self.hamiltonian.one_body.dtype)
         count = hamiltonian_rows(sources, tuple(self.hamiltonian.tables), upward, starts, targets, values)
         find_targets(targets[:count], values[:count], self.states, self.table)
         return Rows(starts, targets[:count], values[:count])
@@ -109,10 +130,10 @@ class SymmetryBasis:
             matrix.states, matrix.table, self._sources, self._starts, group.elements
         )
         self._cell_of = np.repeat(np.arange(len(self._shells)), np.diff(self._starts))
+        self._dtype = matrix.hamiltonian.one_body.dtype
         self._norms = orbits**-0.5
         self._most_shells = int(self._shells.max())
         self._step = max(1, _CACHED_BATCH // matrix.widest)
-        self._first_rows = self._rows(0)
 
     def _rows(self, first: int) -> Rows:
         # The lower triangle needs no higher configurations, unless they are images of lower ones.
@@ -123,13 +144,16 @@ class SymmetryBasis:
         """The irrep, the adapted cells and the lower triangle of each block with 2S = `spin`."""
         spins = spin_table(self._most_shells, spin, self._projection)
         cells = self._cell_of, self._origins, self._norms
+        firsts = range(0, len(self._sources), self._step)
+        only = self._rows(0) if len(firsts) == 1 else None
         for irrep in self._group.irreps:
-            irrep = irrep.astype(np.result_type(irrep, self._first_rows.values), copy=False)
+            irrep = irrep.astype(np.result_type(irrep, self._dtype), copy=False)
             basis = adapt_cells(self._starts, self._shells, self._actions, spins, irrep)
-            if size := basis[2][-1]:
-                block = np.zeros((size, size), irrep.dtype)
-                for first in range(0, len(self._sources), self._step):
-                    rows = self._rows(first) if first else self._first_rows
+            if size := int(basis[2][-1]):
+                block = _SCRATCH.take("block", size * size, irrep.dtype).reshape(size, size)
+                block.fill(0)
+                for first in firsts:
+                    rows = only or self._rows(first)
                     values = rows.values.astype(irrep.dtype, copy=False)
                     add_rows(block, first, (rows.starts, rows.targets, values), cells, basis, irrep)
                 yield irrep, basis, block
@@ -148,7 +172,7 @@ class SymmetryBasis:
         """Every level of the sector, unsorted, with its eigenvector over the determinants as a column."""
         size = len(self._matrix.states)
         energies = np.empty(size)
-        vectors = np.empty((size, size), np.result_type(self._first_rows.values, *self._group.irreps))
+        vectors = np.empty((size, size), np.result_type(self._dtype, *self._group.irreps))
         source, element, sign, cell = self._origins.T
         done = 0
         for spin in range(abs(self._projection), self._most_shells + 1, 2):

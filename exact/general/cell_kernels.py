@@ -213,21 +213,20 @@ def add_rows(
     cell_of, origins, norms = cells
     coefficients, places, columns = basis
     m, size, one = unsigned(irrep.shape[1]), unsigned(len(block)), unsigned(1)
-    image, matrices = np.empty(m * size, block.dtype), irrep.reshape(-1)
+    image, matrices = np.zeros(m * size, block.dtype), irrep.reshape(-1)
     for row in range(len(row_starts) - 1):
         cell = cell_of[first_source + row]
         rank = columns[cell + 1] - columns[cell]
         if not rank:
             continue
-        for a in range(m):
-            for k in range(unsigned(columns[cell + 1])):
-                image[a * size + k] = 0
+        low = unsigned(columns[cell])
         for entry in range(unsigned(row_starts[row]), unsigned(row_starts[row + 1])):
             target = unsigned(targets[entry])
             other = unsigned(origins[target, 3])
             start, end = unsigned(columns[other]), unsigned(columns[other + one])
             if origins[target, 3] > cell or start == end:
                 continue
+            low = min(low, start)
             value = values[entry] * (origins[target, 2] * norms[other])
             element, first = unsigned(origins[target, 1]) * m * m, places[unsigned(origins[target, 0])]
             a = unsigned(0)
@@ -250,5 +249,7 @@ def add_rows(
                 factor = coefficients[place].conjugate() * (1 / norms[cell])
                 place += one
                 if factor != 0:
-                    for k in range(line + one):
+                    for k in range(low, line + one):
                         block[line, k] += factor * image[a * size + k]
+            for k in range(low, unsigned(columns[cell + 1])):
+                image[a * size + k] = 0

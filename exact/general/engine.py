@@ -153,9 +153,13 @@ class GeneralEngine(Engine):
         missing = [label for label in labels if label not in self._towers]
         sectors = [sector for sector in self._needed(missing) if sector not in self._levels]
         run_jobs([Job(partial(self._diagonalise, s), *self._estimate(s)[:2]) for s in sectors], "blocks")
+        # Labels that differ by turning the spins have the same parts, and share their arrays.
+        gathered: dict[frozenset[tuple[int, int]], Tower] = {}
         for label in missing:
-            parts = ((self._levels[sector], times) for sector, times in self._diagonalised(label).items())
-            self._towers[label] = Tower.gather(label, ((e, times * copies) for (e, copies), times in parts))
+            if (parts := frozenset(self._diagonalised(label).items())) not in gathered:
+                found = ((self._levels[sector], times) for sector, times in sorted(parts))
+                gathered[parts] = Tower.gather(label, ((e, times * copies) for (e, copies), times in found))
+            self._towers[label] = Tower(label, gathered[parts].energies, gathered[parts].degeneracies)
         return [self._towers[label] for label in labels]
 
     def search_cost(self, labels: Sequence[Label]) -> float:
@@ -165,8 +169,12 @@ class GeneralEngine(Engine):
         require_memory(memory, f"the exact ground state of {self._hamiltonian.modes} modes", _INSTEAD)
         if largest >= 2**31:
             raise LimitError(f"exact takes sectors of fewer than 2^31 states, not {largest:,}; {_INSTEAD}")
+        # The search seldom passes |M| = 1.
+        reach = 2 + min(abs(self._projections[sector]) for sector in sectors)
         elements = sum(
-            self._sizes[s] * (10 + self._hamiltonian.connections(self._particles[s])) for s in sectors
+            self._sizes[sector] * (10 + self._hamiltonian.connections(self._particles[sector]))
+            for sector in sectors
+            if abs(self._projections[sector]) <= reach
         )
         return 1e-3 + 3e-7 * elements
 
