@@ -35,8 +35,14 @@ class _Action:
     def __init__(self, hamiltonian: Hamiltonian, source: Array, path: Path) -> None:
         self._space, self._kernel, self._source = fock_space(hamiltonian.modes), hamiltonian.operator, source
         beta = self._beta = float(path.edges[-1])
-        points, weights = np.polynomial.legendre.leggauss(24)
-        self._times, self._weights = beta * (points + 1) / 2, beta * weights / 2
+        # The field is smooth only within its panels, so the quadrature in u breaks where they do.
+        edges = beta * np.union1d(0, np.abs(2 * path.edges / beta - 1).round(12))
+        points, weights = np.polynomial.legendre.leggauss(16)
+        halves = np.diff(edges)[:, None] / 2
+        self._times, self._weights = (
+            (edges[:-1, None] + halves * (points + 1)).ravel(),
+            (halves * weights).ravel(),
+        )
 
         def rate(u: float, operator: Array, sign: int) -> Array:
             """3.37 for `sign` = 1 and 3.43 for −1, in Fock space."""
