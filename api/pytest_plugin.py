@@ -34,8 +34,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 
         markers = list(metafunc.definition.iter_markers("hard_cases"))
         cases = [case for mark in markers for case in hard_cases(*mark.args, **mark.kwargs)] or hard_cases()
-        kinds = [case.parity or ("grand" if case.particles is None else "canonical") for case in cases]
-        names = [f"{case.model.name}-{kind}" for case, kind in zip(cases, kinds, strict=True)]
+        names = [f"{case.model.name}-{case.ensemble.kind}" for case in cases]
         metafunc.parametrize("hard_case", cases, ids=names)
 
 

@@ -81,6 +81,11 @@ class Ensemble:
         return next(name for name in _CONTROLS if getattr(self, name) is not None)
 
     @property
+    def kind(self) -> str:
+        """`grand`, `even`, `odd` or `canonical`."""
+        return self.parity or ("grand" if self.particles is None else "canonical")
+
+    @property
     def total(self) -> float:
         """The given value, summed over species."""
         value = getattr(self, self.control)

@@ -13,7 +13,7 @@ from fockcheck.models.model import Model
 from fockcheck.models.progress import track
 from fockcheck.models.result import SCALARS, Result
 from fockcheck.reports import methods as table
-from fockcheck.reports.methods import METHODS
+from fockcheck.reports.methods import METHODS, REFERENCES
 from fockcheck.reports.solving import pose
 
 if TYPE_CHECKING:
@@ -46,12 +46,32 @@ class Comparison:
             method: str(error) for method, error in self.refusals.items() if isinstance(error, LimitError)
         }
 
+    def attempt(
+        self, method: str, temperatures: Sequence[float], seconds: float, options: Mapping[str, Any]
+    ) -> None:
+        """Add a method's results if they take about `seconds` at most; else try T = 0 and T > 0 apart."""
+        if not temperatures:
+            return
+        question = (method, self.model, self.ensemble, temperatures)
+        try:
+            require_time(table.cost(*question), seconds)
+            self.results += table.run(*question, **METHODS[method].own(options))
+        except (NotApplicableError, LimitError) as error:
+            warm = [t for t in temperatures if t > 0]
+            if warm and len(warm) < len(temperatures):
+                self.attempt(method, [0.0], seconds, options)
+                self.attempt(method, warm, seconds, options)
+            else:
+                self.refusals[method] = error
+
+    def unreferenced(self) -> list[float]:
+        """The temperatures that have no reference."""
+        return [t for t in self.temperatures if self.reference(t) is None]
+
     def reference(self, temperature: float) -> Result | None:
         """The best converged reference at this temperature."""
         found = {r.method: r for r in self.results if r.temperature == temperature and r.converged}
-        return next(
-            (found[name] for name, entry in METHODS.items() if entry.reference and name in found), None
-        )
+        return next((found[name] for name in REFERENCES if name in found), None)
 
     def deviations(self, result: Result, fields: Sequence[str] = COMPARED) -> dict[str, float]:
         """The result minus the reference. ln Z is compared only within one ensemble."""
@@ -109,52 +129,24 @@ def run_comparison(
     methods: str | Sequence[str] | None = None,
     *,
     max_seconds: float = MAX_SECONDS,
-    reference_seconds: float | None = None,
     **options: Any,
 ) -> Comparison:
-    """Run the named methods, or all that fit, and the best reference if none is named.
+    """Run the named methods, or all that fit, and the best reference wherever none that is named fits.
 
-    An option goes to each method that takes it. Raises only if no method at all can answer.
+    An option goes to each method that takes it. Raises only if no method that was asked for can answer.
     """
     named = method_names(methods)
     check_options(options, named)
-    references = [name for name, entry in METHODS.items() if entry.reference]
-    session = _Session(Comparison(model, ensemble, tuple(temperatures)), options)
-    for name in (name for name in references if name in named):
-        session.attempt(name, temperatures, math.inf)
-    for name in (name for name in references if name not in named):
-        if missing := [t for t in temperatures if session.comparison.reference(t) is None]:
-            session.attempt(name, missing, max_seconds if reference_seconds is None else reference_seconds)
-    for name in track([name for name in named or METHODS if name not in references], "methods"):
-        session.attempt(name, temperatures, math.inf if named else max_seconds)
-    answered = {result.method for result in session.comparison.results}
-    if not answered.intersection(named or METHODS):
-        raise session.comparison.refusals[named[0] if named else references[0]]
-    return session.comparison
-
-
-@dataclass
-class _Session:
-    comparison: Comparison
-    options: dict[str, Any]
-
-    def attempt(self, name: str, temperatures: Sequence[float], seconds: float) -> None:
-        """Run a method on all the temperatures, or else on T = 0 and T > 0 apart."""
-        try:
-            self.comparison.results += self._run(name, temperatures, seconds)
-        except (NotApplicableError, LimitError) as error:
-            warm = [t for t in temperatures if t > 0]
-            if warm and len(warm) < len(temperatures):
-                self.attempt(name, [0.0], seconds)
-                self.attempt(name, warm, seconds)
-            else:
-                self.comparison.refusals[name] = error
-
-    def _run(self, name: str, temperatures: Sequence[float], seconds: float) -> list[Result]:
-        question = (self.comparison.model, self.comparison.ensemble, temperatures)
-        require_time(table.cost(name, *question), seconds)
-        own = {option: value for option, value in self.options.items() if option in METHODS[name].options()}
-        return table.run(name, *question, **own)
+    comparison = Comparison(model, ensemble, tuple(temperatures))
+    for name in (name for name in REFERENCES if name in named):
+        comparison.attempt(name, temperatures, math.inf, options)
+    for name in (name for name in REFERENCES if name not in named):
+        comparison.attempt(name, comparison.unreferenced(), max_seconds, options)
+    for name in track([name for name in named or METHODS if name not in REFERENCES], "methods"):
+        comparison.attempt(name, temperatures, math.inf if named else max_seconds, options)
+    if not any(result.method in (named or METHODS) for result in comparison.results):
+        raise comparison.refusals[(named or REFERENCES)[0]]
+    return comparison
 
 
 def method_names(methods: str | Sequence[str] | None) -> list[str]:
@@ -174,7 +166,7 @@ def check_options(options: Mapping[str, Any], named: Sequence[str]) -> None:
 def require_time(estimate: float, seconds: float) -> None:
     """Raise `LimitError` if a method's estimated time passes what an unnamed method may take."""
     if estimate > seconds:
-        raise LimitError(f"it would take about {_duration(estimate)}; ask for it by name to run it anyway")
+        raise LimitError(f"it would take about {_duration(estimate)}, and the budget is {seconds:g} s")
 
 
 def _duration(seconds: float) -> str:

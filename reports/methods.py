@@ -12,7 +12,7 @@ before any large allocation, when the method cannot answer.
 
 import importlib
 import inspect
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
@@ -45,6 +45,10 @@ class Method:
         parameters = inspect.signature(self.load().solve).parameters.values()
         return [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
 
+    def own(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of the options that the method takes."""
+        return {name: value for name, value in options.items() if name in self.options()}
+
 
 # References come first, the best one foremost.
 METHODS = {
@@ -63,6 +67,7 @@ METHODS = {
         Method("pav-hfb", "numeric.projection.after_variation", "HFB, projected after variation"),
     )
 }
+REFERENCES = [name for name, method in METHODS.items() if method.reference]
 
 
 def find_method(name: str) -> Method:

@@ -18,6 +18,8 @@ Grid = tuple[list[str], list[list[str]]]
 
 COMPARISON_FILES = ("index.html", "results.json", "results.csv")
 _MATRICES = {"correlations": "correlations (1.8)", "kubo_correlations": "Kubo correlations (4.36)"}
+# A deviation below this part of the value is shown as 0.
+_ROUNDING = 1e-12
 _COMPARED = ("energy", "free_energy", "entropy")
 
 
@@ -93,15 +95,18 @@ def comparison_grid(records: Sequence[Record]) -> Grid:
             figure(record["temperature"], 6),
             record["method"] + _marks(record),
             *(_cell(record, name, 9 if "energy" in name else 6) for name in names),
-            *(
-                f"{record['deviations'][name]:+.3g}" if name in record["deviations"] else ""
-                for name in deviating
-            ),
+            *(_deviation(record, name) for name in deviating),
         ]
         for record in sorted(records, key=lambda record: record["temperature"])
     ]
     errors = [f"error in {HEADINGS[name]}" for name in deviating]
     return ["T", "method", *(HEADINGS[name] for name in names), *errors], rows
+
+
+def _deviation(record: Record, name: str) -> str:
+    if (deviation := record["deviations"].get(name)) is None:
+        return ""
+    return f"{deviation:+.3g}" if abs(deviation) > _ROUNDING * abs(record[name]) else "0"
 
 
 def _marks(record: Record) -> str:
@@ -130,6 +135,8 @@ def print_comparison(comparison: Comparison) -> None:
     say(reference_line(comparison))
     for method, reason in comparison.left_out.items():
         say(f"left out: {method}: {reason}", "dim")
+    if any("budget" in reason for reason in comparison.too_large.values()):
+        say("A method that is named with --method runs however long it takes.", "dim")
     print_notes(records)
 
 

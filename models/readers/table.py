@@ -16,7 +16,7 @@ Line = tuple[int, str]
 # None stands for any run of blanks.
 _DELIMITERS = ("\t", ";", "|", ",", None)
 _COMMENT = re.compile(r"\s*(?:[!%]|//|#(?![A-Z/0]+[!?]|N/A|##))")
-_RULE = re.compile(r"[\s\-=_+|:;,\"─━]*")
+_RULE = re.compile(r"[\s\-=_+|`:;,\"─━]*")
 _REMARK = re.compile(r"\s[#!](?:\s.*|[a-z].*)?$")
 # Fortran leaves no blank before a minus sign or asterisks that fill the field.
 _FUSED = re.compile(r"(?<=\d)(?=-\d*\.\d|\*)|(?<=\*)(?=[-\d])")
@@ -29,6 +29,8 @@ def read_table(path: Path) -> Table:
     with naming(path):
         numbered = enumerate(plain(read_text(path)).split("\n"), 1)
         lines = [(number, text) for number, text in numbered if not _RULE.fullmatch(text)]
+        if not lines:
+            raise InputError("the file is empty")
         place, delimiter, headings = _find_headings(lines)
         below = [line for line in lines[place + 1 :] if not _COMMENT.match(line[1])]
         if below and (units := _units_row(below[0][1], delimiter, len(headings))):

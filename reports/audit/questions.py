@@ -1,6 +1,7 @@
 """Which models an audit takes by default, and in which ensembles and at which temperatures it asks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,18 +10,50 @@ from fockcheck.models.errors import InputError
 from fockcheck.models.hubbard import HubbardModel
 from fockcheck.models.model import Model
 from fockcheck.models.pairing import BUILT_IN, PairingModel, built_in
-from fockcheck.reports.methods import run
+from fockcheck.reports.methods import METHODS, run
 
 # In units of `energy_scale`; for a pairing model they span its transition, near 0.57 Δ.
 _TEMPERATURES = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0)
 
 
-def default_models() -> list[Model]:
-    """The paper's three models, and two small ones on which `exact` reaches every temperature."""
+@dataclass(frozen=True)
+class Plan:
+    """How much an audit spends on one model.
+
+    It tries `methods`, each within an estimate of `method_seconds` for a curve, and a reference within
+    `reference_seconds`. Monte Carlo serves the `sampled` kinds of ensemble, at every `sampling`-th T.
+    """
+
+    model: Model
+    methods: Sequence[str] = tuple(METHODS)
+    method_seconds: float = 20
+    reference_seconds: float = 120
+    sampled: Sequence[str] = ("grand", "even", "odd", "canonical")
+    sampling: int = 2
+
+
+def plans(models: Sequence[Model], thorough: bool) -> list[Plan]:
+    """The plans for a user's models."""
     return [
-        PairingModel.equally_spaced(8, 0.5, 0.4, name="eight-levels"),
-        *map(built_in, BUILT_IN),
-        HubbardModel.lattice(3, interaction=-4.0, name="hubbard-chain"),
+        Plan(model, method_seconds=120, reference_seconds=1200, sampling=1) if thorough else Plan(model)
+        for model in models
+    ]
+
+
+def default_plans(thorough: bool) -> list[Plan]:
+    """The paper's three models with its own methods, and two small ones that `exact` reaches at every T.
+
+    They share the audit's time with all the proofs, so Monte Carlo serves only the ensembles of the figures.
+    """
+    bcs = [name for name in METHODS if name.endswith("bcs")]
+    sampled = {"nucleus": ("even", "odd"), "island": ("odd",) * thorough, "grain": ("odd",)}
+    return [
+        Plan(PairingModel.equally_spaced(10, 0.5, 0.35, name="ten-levels"), bcs),
+        *(Plan(built_in(name), bcs, reference_seconds=10, sampled=sampled[name]) for name in BUILT_IN),
+        Plan(
+            HubbardModel.lattice(3, interaction=-4.0, name="hubbard-chain"),
+            method_seconds=30 if thorough else 8,
+        ),
     ]
 
 
@@ -85,7 +118,6 @@ def energy_scale(model: Model) -> float:
     return float(f"{scale or np.abs(model.one_body_matrix()).max() or 1:.2g}")
 
 
-def temperatures(model: Model) -> list[float]:
+def temperatures(scale: float) -> tuple[float, ...]:
     """From the ground state to above any transition."""
-    scale = energy_scale(model)
-    return [float(f"{scale * fraction:.4g}") for fraction in _TEMPERATURES]
+    return tuple(float(f"{scale * fraction:.4g}") for fraction in _TEMPERATURES)

@@ -21,15 +21,13 @@ from fockcheck.models.progress import showing, track
 from fockcheck.reports.audit import paper
 from fockcheck.reports.audit.files import AUDIT_FILES, write_audit
 from fockcheck.reports.audit.ledger import build_ledger, verdict_changes
-from fockcheck.reports.audit.questions import default_models
+from fockcheck.reports.audit.questions import Plan, default_plans, plans
 from fockcheck.reports.audit.record import Audit, Survey
-from fockcheck.reports.audit.survey import Budget, survey_model
+from fockcheck.reports.audit.survey import survey_model
 from fockcheck.reports.output import claim_folder
 from fockcheck.symbolic.engine.registry import Check, checks_in
 from fockcheck.symbolic.engine.runner import Outcome, run_check
 
-# The default models share the audit's time with all the proofs; a user's own model deserves more.
-_DEFAULT_BUDGET, _OWN_BUDGET, _THOROUGH_FACTOR = Budget(2, 10), Budget(20, 120), 3
 # Starting worker processes costs more than this many checks do.
 _WORTH_WORKERS = 6
 
@@ -66,14 +64,12 @@ def audit(
     selected = paper.select(_listed(equations), _listed(sections))
     if selected and models_only:
         raise InputError("models_only leaves out the equations, so it cannot go with equations or sections")
-    audited = _distinctly_named([load(model) for model in models] or ([] if selected else default_models()))
+    planned = plans(_distinctly_named([load(model) for model in models]), thorough)
+    planned = planned or ([] if selected else default_plans(thorough))
+    audited = [plan.model for plan in planned]
     own = [check for item in _listed(checks) for check in _own_checks(item)]
     folder = None if output is None else claim_folder(output, AUDIT_FILES)
     settings: dict[str, Any] = {"thorough": thorough, "mutate": mutate or thorough, "seed": seed}
-    factor = _THOROUGH_FACTOR if thorough else 1
-    budget = _OWN_BUDGET if models else _DEFAULT_BUDGET
-    budget = Budget(budget.method * factor, budget.reference * factor)
-
     chosen = [
         check
         for check in built_in_checks().values()
@@ -81,7 +77,7 @@ def audit(
         and (check.per_model or not models_only)
         and (not selected or set(selected).intersection(check.equations + check.about))
     ]
-    tasks: list[tuple[Any, ...]] = [(_survey, model, budget, seed) for model in audited]
+    tasks: list[tuple[Any, ...]] = [(_survey, plan, seed) for plan in planned]
     tasks += [
         (_built_in, check.id, model, settings) for check in chosen for model in _targets(check, audited)
     ]
@@ -133,8 +129,8 @@ def _own_checks(item: Check | str | os.PathLike[str]) -> list[Check]:
     return found
 
 
-def _survey(model: Model, budget: Budget, seed: int) -> tuple[list[Survey], list[Outcome]]:
-    survey, outcomes = survey_model(model, budget, seed)
+def _survey(plan: Plan, seed: int) -> tuple[list[Survey], list[Outcome]]:
+    survey, outcomes = survey_model(plan, seed)
     return [survey], outcomes
 
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from fockcheck.models.ensemble import Ensemble
-from fockcheck.models.errors import FockcheckError
 from fockcheck.models.model import Model
 from fockcheck.models.result import Result
 from fockcheck.reports.audit import invariants, questions
+from fockcheck.reports.audit.questions import Plan
 from fockcheck.reports.audit.record import Survey
-from fockcheck.reports.comparison import Comparison, run_comparison
-from fockcheck.reports.methods import METHODS
+from fockcheck.reports.comparison import Comparison
+from fockcheck.reports.methods import METHODS, REFERENCES
 from fockcheck.reports.result_views import comparison_view
 from fockcheck.symbolic.engine import Check, Finding
 from fockcheck.symbolic.engine.runner import Outcome, run_check
@@ -23,34 +23,19 @@ _ABOUT = {
 }
 # The closed form for free fermions is a loop over levels of work in proportion to their number.
 _FREE_LIMIT_MODES = 20_000
+# The standard error of Monte Carlo energies, in units of the model's energy scale.
+_PRECISION = 0.05
 
 
-@dataclasses.dataclass(frozen=True)
-class Budget:
-    """The estimated seconds that one curve may take: that of an approximation, and that of a reference."""
-
-    method: float
-    reference: float
-
-
-def survey_model(model: Model, budget: Budget, seed: int) -> tuple[Survey, list[Outcome]]:
+def survey_model(plan: Plan, seed: int) -> tuple[Survey, list[Outcome]]:
     """Compare the methods on a model and check each; what is left out is recorded as skipped."""
+    model = plan.model
     survey, outcomes = Survey(model.name, model.modes, questions.describe(model)), []
-    temperatures = questions.temperatures(model)
+    scale = questions.energy_scale(model)
     for ensemble in questions.ensembles(model):
-        try:
-            comparison = run_comparison(
-                model,
-                ensemble,
-                temperatures,
-                max_seconds=budget.method,
-                reference_seconds=budget.reference,
-                seed=seed,
-            )
-        except FockcheckError as error:
-            outcomes.append(_skipped(model, ensemble, "all methods", str(error)))
-            continue
-        survey.views.append(comparison_view(comparison))
+        comparison = _compare(plan, ensemble, scale, seed)
+        if comparison.results:
+            survey.views.append(comparison_view(comparison))
         for method in METHODS:
             if results := [result for result in comparison.results if result.method == method]:
                 outcomes += _check_method(comparison, results)
@@ -58,9 +43,33 @@ def survey_model(model: Model, budget: Budget, seed: int) -> tuple[Survey, list[
     return survey, outcomes
 
 
+def _compare(plan: Plan, ensemble: Ensemble, scale: float, seed: int) -> Comparison:
+    comparison = Comparison(plan.model, ensemble, questions.temperatures(scale))
+    options = {"seed": seed, "precision": _PRECISION * scale}
+    for method in METHODS:
+        if method == "qmc":
+            sampled = comparison.unreferenced() if ensemble.kind in plan.sampled else []
+            comparison.attempt(
+                method, sampled[plan.sampling - 1 :: plan.sampling], plan.reference_seconds, options
+            )
+        elif method in REFERENCES:
+            comparison.attempt(method, comparison.unreferenced(), plan.reference_seconds, options)
+        elif method in plan.methods and _adds_something(method, comparison):
+            comparison.attempt(method, comparison.temperatures, plan.method_seconds, options)
+    return comparison
+
+
+def _adds_something(method: str, comparison: Comparison) -> bool:
+    """In a projected ensemble, one unprojected method is enough to show what projecting gains."""
+    if comparison.ensemble.kind == "grand":
+        return not method.startswith(("projected", "pav"))
+    return method != "hf" and (
+        method != "hfb" or all(result.method != "bcs" for result in comparison.results)
+    )
+
+
 def _label(model: Model, ensemble: Ensemble, method: str) -> str:
-    kind = ensemble.parity or ("canonical" if ensemble.control == "particles" else "grand")
-    return f"[{model.name}, {kind}, {method}]"
+    return f"[{model.name}, {ensemble.kind}, {method}]"
 
 
 def _skipped(model: Model, ensemble: Ensemble, method: str, reason: str) -> Outcome:

@@ -9,7 +9,7 @@ from fockcheck.models.errors import FockcheckError, LimitError, NotApplicableErr
 from fockcheck.models.result import SCALARS, Result
 from fockcheck.reports import methods as table
 from fockcheck.reports.comparison import require_time
-from fockcheck.reports.methods import METHODS
+from fockcheck.reports.methods import METHODS, REFERENCES
 from fockcheck.reports.sweeps.grid import Setting
 
 # A method, the place of the temperature on its axis, and the place on every other axis.
@@ -89,20 +89,19 @@ class Plan:
 
     def add_setting(self, setting: Setting, named: Sequence[str], max_seconds: float) -> None:
         """Plan the named methods, or all that fit, and the best reference if none that is named fits."""
-        references = [name for name, entry in METHODS.items() if entry.reference]
         for cold in (True, False):
             group = {index: t for index, t in enumerate(self.temperatures) if (t == 0) == cold}
             if not group:
                 continue
-            covered = [self._add(name, setting, group, math.inf) for name in named if name in references]
-            for name in (name for name in references if name not in named):
+            covered = [self._add(name, setting, group, math.inf) for name in named if name in REFERENCES]
+            for name in (name for name in REFERENCES if name not in named):
                 if not any(covered):
                     covered.append(self._add(name, setting, group, REFERENCE_FACTOR * max_seconds))
-            for name in (name for name in named or METHODS if name not in references):
+            for name in (name for name in named or METHODS if name not in REFERENCES):
                 self._add(name, setting, group, math.inf if named else max_seconds)
 
     def _add(self, method: str, setting: Setting, group: dict[int, float], limit: float) -> bool:
-        own = {name: value for name, value in self.options.items() if name in METHODS[method].options()}
+        own = METHODS[method].own(self.options)
         # One diagonalisation serves every temperature. Any other point is computed alone, so that it is saved
         # at once and does not depend on which others were done before an interruption.
         pieces = [group] if method == "exact" else [{index: t} for index, t in group.items()]

@@ -55,7 +55,7 @@ def test_every_spelling_gives_the_clean_numbers(read, content):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("", "no line of headings"),
+        ("", "empty"),
         ("0.1 2.0\n0.2 3.0\n", "no line of headings"),
         (CLEAN + "0.75,3.1\n", "line 4 has 2 cells under 3 headings"),
         ("T,E\n0,25,-1,25\n", "separate cells by semicolons"),
