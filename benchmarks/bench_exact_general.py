@@ -14,6 +14,7 @@ warm-up on a small model, so that it holds no imports or compilation. Both sides
 import math
 import os
 import tempfile
+import warnings
 from pathlib import Path
 from unittest import mock
 
@@ -140,6 +141,8 @@ def hydrogen():
 
 
 if __name__ == "__main__":
+    # QuSpin's real blocks at k = π drop imaginary parts that are only rounding; ln Z is compared below.
+    warnings.filterwarnings("ignore", category=np.exceptions.ComplexWarning, module="quspin")
     hydrogen()
     contest("Hubbard ring, 8 sites", ring, 8, "QuSpin", quspin_blocks, 5)
     contest("7 dense spin-free orbitals", molecule, 7, "PySCF", pyscf_blocks, 3)

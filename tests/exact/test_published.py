@@ -21,6 +21,7 @@ def test_four_level_pairing(reference):
 @pytest.mark.parametrize(
     ("name", "energy", "digits"),
     [
+        # The published value lies 2.7e-10 above the full CI energy, which PySCF gives as -4.345079402665414.
         ("block2_H8.FCIDUMP", -4.3450794024, 9),
         ("block2_hubbard2.FCIDUMP", -1.2360679775, 10),
         ("block2_N2_uhf.FCIDUMP", -107.654122447523, 10),
