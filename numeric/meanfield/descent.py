@@ -53,7 +53,8 @@ def _newton_step(point: Point, radius: float) -> tuple[Array, float]:
     squared = dot(residual, chi * residual)
     # The plain self-consistent step is always within reach.
     radius = max(radius, math.sqrt(squared))
-    enough = squared * min(0.01, max(point.residual, (1e-15 / point.residual) ** 2))
+    # The steps get more exact as the residual falls, but need not reach below rounding.
+    enough = squared * min(0.01, max(point.residual, (1e-15 / max(point.residual, 1e-15)) ** 2))
     step, direction = np.zeros_like(residual), residual
     for _ in range(_MOST_INNER_STEPS if squared else 0):
         change = chi * direction

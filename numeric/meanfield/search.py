@@ -47,9 +47,8 @@ def _settle(point: Point, known: list[Point], rng: np.random.Generator) -> Outco
     for _ in range(_MOST_SADDLES):
         point = relax(point)
         if not point.converged:
-            return Outcome(
-                point, None, f"the iteration stopped with a relative residual of {point.residual:.2g}"
-            )
+            missed = max(point.residual, float(np.abs(point.missing).max(initial=0)))
+            return Outcome(point, None, f"the iteration stopped with a residual of {missed:.2g}")
         if any(_same(point, other) for other in known):
             return None
         # In a gap only some values of μ may be stable. If the search came back with one, it must stay.

@@ -89,7 +89,7 @@ def _per_mode(potentials: Sequence[Constraint]) -> Array:
 
 
 def _failure(outcome: Outcome) -> str | None:
-    if outcome.failure is None and outcome.point.rounding > 1e-5:
+    if outcome.point.rounding > 1e-5:
         return "rounding hides the filling of a level at the Fermi energy at so low a temperature; use T = 0"
     return outcome.failure
 

@@ -7,7 +7,13 @@ from numpy.testing import assert_allclose
 from fockcheck.models.errors import InputError
 from fockcheck.numeric.gaussian import Gaussian, log_pfaffian
 from fockcheck.numeric.nambu import quadratic_form
-from support.gaussians import fock_contraction, fock_gaussian, nambu_operators, random_exponent
+from support.gaussians import (
+    fock_contraction,
+    fock_gaussian,
+    fock_quadratic,
+    nambu_operators,
+    random_exponent,
+)
 
 
 @pytest.mark.parametrize("modes", [1, 2, 3, 4])
@@ -59,6 +65,14 @@ def test_wick_theorem_holds_for_non_hermitian_operators(indices):
     dense = fock_gaussian(exponent)
     expected = np.trace(reduce(np.matmul, nambu_operators(3)[indices], dense)) / np.trace(dense)
     assert_allclose(Gaussian.from_exponent(exponent).wick(indices), expected, atol=1e-12)
+
+
+def test_means_match_fock_space():
+    rng = np.random.default_rng(3)
+    exponent, form = random_exponent(rng, 3), random_exponent(rng, 3)
+    dense = fock_gaussian(exponent)
+    expected = 0.4 + np.trace(dense @ fock_quadratic(form)) / np.trace(dense)
+    assert_allclose(Gaussian.from_exponent(exponent).mean(form, 0.4), expected, atol=1e-12)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

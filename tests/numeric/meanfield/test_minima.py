@@ -187,6 +187,12 @@ def test_an_unfinished_iteration_says_so(monkeypatch):
     assert result.correlations is None
 
 
+def test_a_filling_that_rounding_hides_is_not_called_converged():
+    result = solve(GeneralModel(np.eye(3)), "hfb", temperature=1e-13, mean_particles=1)
+    assert not result.converged
+    assert "use T = 0" in result.notes[0]
+
+
 @pytest.mark.parametrize(
     ("beta", "expected"),
     [
