@@ -103,7 +103,7 @@ class _ProjectedEngine(Engine):
         values = np.diag(self._in_frame(matrix)).real
         if np.abs(values - np.rint(values)).max() > SYMMETRY_TOLERANCE * len(values):
             raise InputError(f"the eigenvalues of {name} must be whole numbers")
-        return np.rint(values).astype(int)
+        return np.asarray(np.rint(values), int)
 
     def _in_frame(self, matrix: Array) -> Array:
         return np.asarray(self._frame.conj().T @ matrix @ self._frame)
@@ -146,7 +146,10 @@ class _ProjectedEngine(Engine):
         return self._sectors.locate(states)
 
     def _diagonalised(self, label: Label) -> list[tuple[int, int]]:
-        """The sectors that give a label's spectrum, and how often. Of a multiplet, the smallest stands for all."""
+        """The sectors that give a label's spectrum, and how often.
+
+        Of a multiplet, the smallest stands for all.
+        """
         keys = self._members[label]
         if "J" not in self._asked:
             return [(key, 1) for key in keys]

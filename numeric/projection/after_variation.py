@@ -1,7 +1,8 @@
 """`pav-hfb`: solve the unprojected HFB equations 4.2, and project afterwards.
 
-ln Z is that of `hfb` plus ln Tr(P̂ρ̂), the weight of the wanted sector in the HFB state. It is not stationary, so
-the energy and the entropy follow from its derivatives, with the HFB state solved anew at each temperature.
+ln Z is that of `hfb` plus ln Tr(P̂ρ̂), the weight of the wanted sector in the HFB state. It is not
+stationary, so the energy and the entropy follow from its derivatives, with the HFB state solved anew at
+each temperature.
 """
 
 from collections.abc import Sequence
@@ -24,8 +25,8 @@ from fockcheck.numeric.projection.sandwich import generating_elements, invariant
 from fockcheck.numeric.projection.solution import check_options
 
 _METHOD = "pav-hfb"
-# The relative step of the central differences. First derivatives are good to about 1e-7, second ones to 1e-4.
-_STEP = 1e-3
+# The relative steps of the central differences: first derivatives are good to 1e-6, second ones to 1e-4.
+_SHORT, _STEP = 1e-4, 1e-3
 # T over the energy scale at which the limit T → 0 is taken.
 _COLD = 1e-5
 # Beyond this βe for every quasi-particle, the HFB state does not depend on the temperature.
@@ -39,16 +40,22 @@ def solve(
     *,
     seed: int = 0,
     starts: int | None = None,
+    start: object = None,
     keep: Sequence[str] = (),
     projector: Projector | None = None,
 ) -> list[Result]:
-    """Project the `hfb` solution that `seed`, `starts` and `keep` give. `projector` multiplies the ensemble's."""
+    """Project the `hfb` solution that `seed`, `starts`, `start` and `keep` give.
+
+    `projector` multiplies the ensemble's own.
+    """
     check_options(None, seed, starts)
     problem, whole = _posed(model, ensemble, projector)
     results = []
     for temperature in track(temperatures, _METHOD):
         working = max(temperature, _COLD * problem.scale)
-        (plain,) = hfb.solve(model, ensemble.unprojected(), [working], seed=seed, starts=starts, keep=keep)
+        (plain,) = hfb.solve(
+            model, ensemble.unprojected(), [working], seed=seed, starts=starts, start=start, keep=keep
+        )
         try:
             results.append(_Projected(problem, whole, plain, keep).result(ensemble, temperature))
         except ConvergenceError as error:
@@ -86,12 +93,23 @@ class _Projected:
     def __init__(self, problem: Problem, projector: Projector, plain: Result, keep: Sequence[str]) -> None:
         self._problem, self._projector, self._keep = problem, projector, keep
         self._plain, self._state, self._beta = _checked(plain), plain.state, 1 / plain.temperature
-        self._likelihood = Likelihood(projector, self._beta * self._state.hamiltonian)
+        self._likelihood = Likelihood(projector, self._beta * self._state.hamiltonian, self._species)
         self._gap = self._beta * float(self._state.quasiparticle_energies[0])
         self._mu = np.array([item.value for item in Ensemble(mu=plain.mu).constraints(problem.model)])
 
+    @cached_property
+    def _species(self) -> list[tuple[Array, Projector]]:
+        """The modes and the projector of each species, if only their numbers are projected on."""
+        problem, ensemble = self._problem, self._problem.ensemble
+        if ensemble.particles is None or ensemble.project or problem.extra is not None:
+            return []
+        constraints = ensemble.constraints(problem.model)
+        return [
+            (mask, Projector.particle_number(int(mask.sum()), int(value))) for _, mask, value in constraints
+        ]
+
     def _nearby(self, warming: float, shifts: Array | None) -> Array:
-        """The unprojected ln Z and ln Tr(P̂ρ̂) at β(1 + `warming`), and at βμ + `shifts` or the same numbers."""
+        """The HFB ln Z and ln Tr(P̂ρ̂) at β(1 + `warming`), and at βμ + `shifts` or fixed numbers."""
         problem, state, beta = self._problem, self._state, self._beta * (1 + warming)
         if shifts is None:
             asked = self._plain.ensemble
@@ -101,15 +119,20 @@ class _Projected:
             (moved,) = hfb.solve(problem.model, asked, [1 / beta], start=state, keep=self._keep)
             state = _checked(moved).state
         potential = state.free_energy if asked.mu is None else state.grand_potential
-        return np.array([-beta * potential, Likelihood(self._projector, beta * state.hamiltonian).log_value])
+        return np.array(
+            [
+                -beta * potential,
+                Likelihood(self._projector, beta * state.hamiltonian, self._species).log_value,
+            ]
+        )
 
     def result(self, ensemble: Ensemble, temperature: float) -> Result:
         """The thermodynamics at `temperature`, which is the HFB solution's own unless both are very low."""
         plain, beta, weight = self._plain, self._beta, self._likelihood.log_value
-        slope = float(self._along_beta[0, 1] - self._along_beta[1, 1]) / (2 * _STEP)
+        slope = float(np.subtract(*self._along_beta(_SHORT))) / (2 * _SHORT)
         extra = np.zeros(len(self._mu))
         if ensemble.mu is not None:
-            step = _STEP * max(1, self._gap / 100)
+            step = _SHORT * max(1, self._gap / 10)
             ends = [
                 [self._nearby(0, sign * shifts)[1] for sign in (1, -1)]
                 for shifts in step * np.eye(len(extra))
@@ -151,9 +174,8 @@ class _Projected:
             state=self._state,
         )
 
-    @cached_property
-    def _along_beta(self) -> Array:
-        return np.array([self._nearby(sign * _STEP, None) for sign in (1, -1)])
+    def _along_beta(self, step: float) -> Array:
+        return np.array([self._nearby(sign * step, None)[1] for sign in (1, -1)])
 
     @cached_property
     def _hessian(self) -> Array:
@@ -179,7 +201,7 @@ class _Projected:
         if self._problem.ensemble.mu is not None:
             matrix = self._hessian
             return float(matrix[0, 0] - matrix[0, 1:] @ np.linalg.pinv(matrix[1:, 1:], 1e-6) @ matrix[1:, 0])
-        curvature = (self._along_beta[:, 1].sum() - 2 * self._likelihood.log_value) / _STEP**2
+        curvature = (self._along_beta(_STEP).sum() - 2 * self._likelihood.log_value) / _STEP**2
         return float((self._plain.specific_heat or 0.0) + curvature)
 
     def _means(self) -> Array:
@@ -193,7 +215,7 @@ class _Projected:
                 and not keeps(problem.projector, matrix)
             ):
                 raise NotApplicableError(
-                    f"with both J and Jz, {_METHOD} gives the means of scalars only, and {observable.name} is none"
+                    f"with both J and Jz, {_METHOD} gives the means of scalars only, not of {observable.name}"
                 )
             values.append(
                 offset + self._likelihood.mean(invariant_part(matrix, generating_elements(problem.projector)))

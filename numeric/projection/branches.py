@@ -15,20 +15,21 @@ from fockcheck.numeric.projection.overlap import Overlap
 from fockcheck.numeric.projection.path import Path
 from fockcheck.numeric.projection.path_solution import PathSolution
 from fockcheck.numeric.projection.problem import Problem
-from fockcheck.numeric.projection.projector import Projector
+from fockcheck.numeric.projection.projector import Projector, axes_of
 from fockcheck.numeric.projection.sandwich import commute, generic, keeps
 from fockcheck.numeric.projection.thermal import Thermal
 from fockcheck.numeric.projection.trial_space import TrialSpace
 from fockcheck.numeric.projection.tuning import centred
 
-# β times the energy scale where a branch is begun, and the longest step in ln β.
-_FIRST, _STRIDE = 0.5, 0.55
+# β times the energy scale where a branch is begun and where its steps shorten, and the longest step.
+_FIRST, _KNEE, _STRIDE = 0.5, 10.0, 0.55
 
 
 class Seed(NamedTuple):
     """How a branch leaves infinite temperature: its exponent starts as √u `matrix`.
 
-    The trial operators commute with the one-body matrices `kept`, and `projector` is exact among such operators.
+    The trial operators commute with the one-body matrices `kept`, and `projector` is exact among such
+    operators.
     """
 
     name: str
@@ -39,8 +40,8 @@ class Seed(NamedTuple):
 
 
 def seed_families(problem: Problem, keep: Sequence[str], rng: np.random.Generator) -> list[list[Seed]]:
-    """The seeds, the most attractive first. With J there are two families: spherical and paired, and axial."""
-    axes = next((factor.axes for factor in problem.projector.factors if factor.axes is not None), None)
+    """The seeds, the most attractive first. With J, spherical and axial ones form two families."""
+    axes = axes_of(problem.projector)
     kinds = [False] + [True] * ("N" not in keep)
     if axes is None:
         return [_seeds(problem, problem.projector, (), kinds, rng)]
@@ -114,36 +115,76 @@ def space_of(problem: Problem, seed: Seed) -> TrialSpace:
 def followed(
     problem: Problem, seed: Seed, space: TrialSpace, temperatures: Sequence[float]
 ) -> dict[float, PathSolution | str]:
-    """The branch's solution at each temperature, or why there is none."""
+    """The branch's solution at each temperature, or why there is none.
+
+    Polynomials for R resolve no occupation below their own error. Where that stops them, and no occupation is
+    clearly negative, polynomials for the exponent are tried.
+    """
+    outcomes = _followed(problem, seed, space, temperatures, additive=True)
+    solutions = {t: found for t, found in outcomes.items() if not isinstance(found, str)}
+    failed = [t for t in outcomes if t not in solutions or solutions[t].failure]
+    if (
+        failed
+        and solutions
+        and all(found.details["lowest_occupation"] > -1e-3 for found in solutions.values())
+    ):
+        again = _followed(problem, seed, space, failed, additive=False)
+        outcomes |= {t: found for t, found in again.items() if not (isinstance(found, str) or found.failure)}
+    return outcomes
+
+
+def _followed(
+    problem: Problem, seed: Seed, space: TrialSpace, temperatures: Sequence[float], *, additive: bool
+) -> dict[float, PathSolution | str]:
     first = min(_FIRST / max(problem.scale, seed.attraction), 1 / max(temperatures))
     coefficients = np.zeros((1 if _is_mirrored(space) else 2, 3, len(space.basis)))
     coefficients[:, 0] = space.coordinates(seed.matrix) * space.hidden * math.sqrt(first)
 
     def template(position: float, mu: Array) -> Path:
-        beta = math.exp(position)
-        reference = centred(beta * problem.fields(mu).hamiltonian(problem.uniform), space.charges)
-        return Path(problem.fields(mu), space, beta, reference, coefficients, additive=True)
+        beta, fields = _coldness(position) / problem.scale, problem.fields(mu)
+        reference = centred(beta * fields.hamiltonian(problem.uniform), space.charges)
+        return Path(fields, space, beta, reference, coefficients, additive)
 
-    mu = problem.mu
-    if problem.targets is not None:
-        change = first * problem.fields(mu).hamiltonian(problem.uniform) - _reference(problem, mu, first)
-        mu = (
-            np.array(
-                [np.vdot(number, change).real / np.vdot(number, number).real for number in problem.numbers]
-            )
-            / first
-        )
-    trail = Trail(problem, template, _STRIDE, lambda position: (math.exp(position) * seed.attraction) ** 1.5)
-    if not trail.begin(math.log(first), template(math.log(first), mu), mu):
+    def size(position: float) -> float:
+        return float((_coldness(position) / problem.scale * seed.attraction) ** 1.5)
+
+    trail, start, mu = (
+        Trail(problem, template, _STRIDE, size),
+        _position(first * problem.scale),
+        _first_mu(problem, first),
+    )
+    if not trail.begin(start, template(start, mu), mu):
         return dict.fromkeys(temperatures, f"no {seed.name} solution was found at high temperature")
     outcomes: dict[float, PathSolution | str] = {}
     for temperature in track(sorted(set(temperatures), reverse=True), f"{seed.name} branch"):
-        stage = trail.advance(-math.log(temperature))
+        stage = trail.advance(_position(problem.scale / temperature))
         if stage is None or not np.isfinite(stage.defect):
-            lost = f"the {seed.name} branch was lost below T = {math.exp(-trail.position):.3g}"
-            return dict.fromkeys(temperatures, lost) | outcomes
+            lowest = problem.scale / _coldness(trail.position)
+            return (
+                dict.fromkeys(temperatures, f"the {seed.name} branch was lost below T = {lowest:.3g}")
+                | outcomes
+            )
         outcomes[temperature] = PathSolution(problem, stage, seed.name, seed.kept)
     return outcomes
+
+
+def _first_mu(problem: Problem, beta: float) -> Array:
+    """The given μ, or that which gives the mean numbers without projection."""
+    if problem.targets is None:
+        return problem.mu
+    change = problem.hamiltonian.hamiltonian(problem.uniform) - _reference(problem, problem.mu, beta) / beta
+    return np.array(
+        [np.vdot(number, change).real / np.vdot(number, number).real for number in problem.numbers]
+    )
+
+
+def _position(coldness: float) -> float:
+    """The parameter along a branch: ln β at first, and twice that once the occupations become small."""
+    return math.log(coldness * (1 + coldness / _KNEE))
+
+
+def _coldness(position: float) -> float:
+    return 2 * math.exp(position) / (1 + math.sqrt(1 + 4 * math.exp(position) / _KNEE))
 
 
 def _is_mirrored(space: TrialSpace) -> bool:

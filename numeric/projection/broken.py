@@ -54,8 +54,8 @@ def broken_seconds(problem: Problem, temperatures: Sequence[float], keep: Sequen
 
 def _deformed_seconds(problem: Problem, coldness: float) -> float:
     n = problem.model.modes
-    axis = next(factor.axes[2] for factor in problem.projector.factors if factor.axes is not None)
-    terms = term_count(problem.projector, quadratic_form(axis)[None]) / 2
+    component = problem.model.symmetry_generators()["Jz"]
+    terms = term_count(problem.projector, quadratic_form(component)[None]) / 2
     return costs.branch_seconds(n, terms, n, coldness)
 
 
@@ -75,7 +75,8 @@ class Attempts:
         self._notes: list[str] = []
         self._outcomes: list[dict[float, PathSolution | str]] = []
         for family in filter(None, families if temperatures else ()):
-            # Judged at a fixed temperature, so that the answer at one does not depend on which others are asked.
+            # Judged at a fixed temperature, so that the answer at one does not depend on which others are
+            # asked.
             if (
                 family[0].name == "deformed"
                 and starts is None

@@ -1,7 +1,7 @@
 """The channels in which a projected symmetry can break.
 
-Near u = 0, P̂ exp(−√u c Q̂) P̂ = P̂ (1 + ½ u c² Q̂²) P̂ for a hidden Q̂. So the trial state imitates one separable,
-attractive term of the interaction, and each such term starts a branch of solutions of 5.23.
+Near u = 0, P̂ exp(−√u c Q̂) P̂ = P̂ (1 + ½ u c² Q̂²) P̂ for a hidden Q̂. So the trial state imitates one
+separable, attractive term of the interaction, and each such term starts a branch of solutions of 5.23.
 """
 
 from collections.abc import Sequence

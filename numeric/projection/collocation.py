@@ -47,7 +47,7 @@ class Equations:
 
     @cached_property
     def defect(self) -> float:
-        """An estimate of the error in ln Z and in βE: the residual, or by how much 5.35 fails between the points."""
+        """The order of the error in ln Z and βE: the residual, or the failure of 5.35 between nodes."""
         try:
             action = self.path.action if np.isfinite(self.norm) else None
         except np.linalg.LinAlgError:

@@ -17,11 +17,11 @@ _GOAL, ACCEPTED = 1e-6, 1e-5
 _HIGHEST_ORDER = 48
 # On the way: the residual that is aimed at, that which still counts as on the branch, and the largest last
 # coefficient. They only have to keep the next prediction within Newton's reach.
-_PASSING, _ON_BRANCH, _TAIL = 3e-4, 1e-2, 3e-3
+_PASSING, _ON_BRANCH, _TAIL = 1e-4, 1e-2, 1e-4
 
 
 class Stage(NamedTuple):
-    """A path's equations, with the chemical potentials in its fields, and the largest error in a mean number."""
+    """A path's equations, the chemical potentials in its fields, and the error of the mean numbers."""
 
     equations: Equations
     mu: Array
@@ -38,9 +38,11 @@ class Stage(NamedTuple):
         return max(self.equations.defect, self.miss)
 
 
-def settled(problem: Problem, newton: Newton, path: Path, mu: Array, tolerance: float) -> Stage:
+def settled(
+    problem: Problem, newton: Newton, path: Path, mu: Array, tolerance: float, jacobians: int = 6
+) -> Stage:
     """Solve the equations from this guess, and adjust `mu` if the problem fixes mean numbers."""
-    equations = newton.solve(path, tolerance, 6)
+    equations = newton.solve(path, tolerance, jacobians)
     if problem.targets is None or not np.isfinite(equations.norm):
         return Stage(equations, mu)
     wanted = problem.targets - problem.mean_numbers(0 * path.reference)
@@ -79,25 +81,42 @@ def settled(problem: Problem, newton: Newton, path: Path, mu: Array, tolerance: 
 
 def refined(problem: Problem, newton: Newton, stage: Stage) -> Stage:
     """Raise the order of the polynomials until the conservation law 5.35 holds, or stops improving."""
-    best, order, idle = None, stage.path.order, 0
-    tail = float(np.abs(stage.path.coefficients[:, -1]).max())
-    # The coefficients fall geometrically from about 1, which foretells the order that is needed.
-    if order > 1 and 1e-5 < tail < 1:
-        order = math.ceil(order * min(2, math.log(1e-5) / math.log(tail)))
+    best, order, idle = None, max(stage.path.order, _foretold(stage.path, 1e-5)), 0
     while idle < 2:
         start = best or stage
         order = min(order, _HIGHEST_ORDER)
         trial = settled(problem, newton, start.path.with_order(order), start.mu, 1e-9)
         idle = 0 if best is None or trial.defect < best.defect / 2 else idle + 1
         best = trial if best is None or trial.defect < best.defect else best
-        if best.defect <= _GOAL or order == _HIGHEST_ORDER:
+        # More polynomials do not help where Newton's method itself has stalled far from the goal.
+        if best.defect <= _GOAL or order == _HIGHEST_ORDER or trial.equations.norm > 5 * ACCEPTED:
             break
         order += max(4, order // 3)
     return best or stage
 
 
+def _foretold(path: Path, wanted: float) -> int:
+    """The order at which the coefficients, which fall geometrically from about 1, reach `wanted`."""
+    tail = float(np.abs(path.coefficients[:, -1]).max())
+    if path.order == 1 or not wanted < tail < 1:
+        return path.order - 1 or 1
+    return min(_HIGHEST_ORDER - 1, math.ceil(path.order * min(2, math.log(wanted) / math.log(tail))))
+
+
+def _order_for(coldness: float, tail: float) -> int:
+    """The order at which coefficients fall to `tail`, when β times the energy scale is `coldness`.
+
+    Occupations have poles at imaginary u of about π/e, which bound the rate at which polynomials converge.
+    """
+    return min(
+        _HIGHEST_ORDER, 1 + math.ceil(-math.log(tail) / math.log1p(3.4 / math.sqrt(coldness) + 3 / coldness))
+    )
+
+
 class Trail:
-    """Solutions along a parameter s. `template` gives the path at s and μ, whose coefficients are then predicted.
+    """Solutions along a parameter s.
+
+    `template` gives the path at s and μ, whose coefficients are then predicted.
 
     `stride` is the longest step. `size` gives the natural size of the residual at s, if that is below 1.
     """
@@ -119,16 +138,21 @@ class Trail:
         """The last s that was reached."""
         return self._known[-1][0]
 
-    def begin(self, position: float, guess: Path, mu: Array) -> bool:
-        """Solve at the first s. Returns whether that worked."""
+    def begin(self, position: float, guess: Path, mu: Array, *, strict: bool = False) -> bool:
+        """Solve at the next s.
+
+        Returns whether that worked; if `strict`, to the residual that was aimed at.
+        """
         size = min(1.0, self._size(position))
-        stage = settled(self._problem, self._newton, guess, mu, _PASSING * size)
+        stage = settled(self._problem, self._newton, guess, mu, _PASSING * size, 2 if strict else 6)
         before, after = (
             np.linalg.norm(path.coefficients[0][:, path.space.hidden]) for path in (guess, stage.path)
         )
         # The unbroken solution is a root too, and a step that falls onto it has left the branch.
         if not (
-            stage.equations.norm <= max(_ON_BRANCH * size, 1e-9) and after >= before / 5 and stage.miss < 0.01
+            stage.equations.norm <= max((_PASSING if strict else _ON_BRANCH) * size, 1e-9)
+            and after >= before / 5
+            and stage.miss < 0.01
         ):
             return False
         self._known = [*self._known[-2:], (position, stage)]
@@ -140,18 +164,26 @@ class Trail:
             remaining = target - self.position
             step = remaining / math.ceil(remaining / self._step - 1e-9)
             position = target if step == remaining else self.position + step
-            if self.begin(position, *self._predicted(position)):
-                self._step = min(self._stride, 1.5 * self._step)
-            elif step < self._stride / 12:
+            short = step < self._stride / 3
+            if self.begin(position, *self._predicted(position), strict=not short):
+                self._step = min(self._stride, 1.3 * self._step)
+            elif step < self._stride / 8:
                 return None
             else:
                 self._step = step / 2
         return refined(self._problem, Newton(), self._known[-1][1])
 
     def _predicted(self, position: float) -> tuple[Path, Array]:
-        last = self._known[-1][1].path
-        rough = np.abs(last.coefficients[:, -1]).max() > _TAIL and last.order > 1
-        order = min(last.order + max(2, last.order // 4) * rough, _HIGHEST_ORDER)
+        last = self._known[-1][1]
+        template = self._template(position, last.mu)
+        order = last.path.order
+        if order > 1 and not template.additive:
+            order = min(_HIGHEST_ORDER, _foretold(last.path, 3 * _TAIL) + 1 + (order < 6))
+        elif order > 1:
+            # Where M is nearly singular, a truncation error leads Newton's method astray for good.
+            order = max(
+                _foretold(last.path, 3 * _TAIL) + 1, _order_for(template.beta * self._problem.scale, _TAIL)
+            )
         # Points that lie close together would magnify their own errors.
         known = self._known[-1:]
         for item in self._known[-2::-1]:

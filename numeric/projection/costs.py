@@ -32,7 +32,7 @@ def sum_seconds(modes: int, terms: float) -> float:
 
 
 def branch_seconds(modes: int, terms: float, parameters: float, coldness: float) -> float:
-    """One branch of the coupled equations, from infinite temperature to β = `coldness` over the energy scale."""
+    """One branch, from infinite temperature to β = `coldness` over the energy scale."""
     order = min(48, 6 + 4 * coldness**0.5)
     jacobian = (
         order * terms * parameters * (1e-5 + 6e-9 * (2 * modes) ** 3) + 1e-10 * (order * parameters) ** 3

@@ -17,10 +17,11 @@ _NUMBERS = 1e-13
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A trial state, with ⟨K̂⟩ at the chemical potentials `mu`, and the `mismatch` of 5.52 as a 2n × 2n matrix.
+    """A trial state, with ⟨K̂⟩ at `mu`, and the `mismatch` of 5.52 as a 2n × 2n matrix.
 
-    `objective` is −ln Ȳ (5.58); at fixed mean numbers, without the term in μ. `error` is the norm of the mismatch,
-    over the root of β times the energy scale where that exceeds 1; `miss` is the largest error in a mean number.
+    `objective` is −ln Ȳ (5.58); at fixed mean numbers, without the term in μ. `error` is the norm of the
+    mismatch, over the root of β times the energy scale where that exceeds 1; `miss` is the largest error in
+    a mean number.
     """
 
     problem: Problem
@@ -34,8 +35,13 @@ class Candidate:
     miss: float
 
 
-def candidate(problem: Problem, sectors: Sectors, beta: float, exponent: Array, mu: Array) -> Candidate:
-    """Evaluate a trial βH₀. If mean numbers are fixed, it is first shifted to have them, and `mu` is a guess."""
+def candidate(
+    problem: Problem, sectors: Sectors, beta: float, exponent: Array, mu: Array, slack: float = 0.0
+) -> Candidate:
+    """Evaluate a trial βH₀.
+
+    If mean numbers are fixed, it is first shifted to have them within `slack`, and `mu` is only a guess.
+    """
     numbers, targets = problem.numbers, problem.targets
     if targets is None:
         state, miss = TrialState(sectors, exponent), 0.0
@@ -48,14 +54,14 @@ def candidate(problem: Problem, sectors: Sectors, beta: float, exponent: Array, 
             local = state.local(numbers)
             return problem.mean_numbers(state.contraction) - targets, state.products(local, local), state
 
-        state = tuned(evaluate, len(numbers), _NUMBERS * sectors.modes)
+        state = tuned(evaluate, len(numbers), max(slack, _NUMBERS * sectors.modes))
         means = problem.mean_numbers(state.contraction)
         energy, mismatch = state.mismatch(problem.fields(mu), beta)
         objective, miss = beta * (energy + mu @ targets), float(np.abs(means - targets).max())
         local = np.array([state.effective(matrix) for matrix in state.local(numbers)])
         overlaps = state.products(local, np.concatenate([local, mismatch[None]]))
         shifts = -np.linalg.solve(
-            overlaps[:, :-1] + 1e-24 * np.eye(len(local)) + 1e-12 * np.diag(overlaps.diagonal()),
+            overlaps[:, :-1] + 1e-14 * np.eye(len(local)) + 1e-12 * np.diag(overlaps.diagonal()),
             overlaps[:, -1],
         )
         mismatch = mismatch + np.tensordot(shifts, local, 1)
@@ -117,9 +123,8 @@ def _line_search(current: Candidate, direction: Array, attempts: int) -> Candida
     state, noise = current.state, _noise(current)
 
     def at(length: float) -> Candidate:
-        return candidate(
-            current.problem, state.sectors, current.beta, state.exponent + length * direction, current.mu
-        )
+        exponent, slack = state.exponent + length * direction, min(1e-7, 1e-4 * current.error**2)
+        return candidate(current.problem, state.sectors, current.beta, exponent, current.mu, slack)
 
     def slope(point: Candidate) -> float:
         local = point.state.local(np.array([point.mismatch, direction]))

@@ -73,14 +73,20 @@ def ground_result(
 
 
 def _turned(vacuum: Array, change: Array) -> Thermal:
-    """The pure state that the two-quasi-particle part of `change` turns `vacuum` into. Its parity is the same."""
+    """The pure state that the two-quasi-particle part of `change` turns `vacuum` into.
+
+    Its parity is the same.
+    """
     unit = np.eye(len(vacuum))
     part = vacuum @ change @ (unit - vacuum)
     return Thermal(_PURE * (unit - 2 * vacuum + part + dagger(part)))
 
 
 def _minimum(problem: Problem, sandwich: Sandwich, vacuum: Array) -> tuple[float, float, Array]:
-    """The energy, the size of its gradient, and the contraction. The chart is moved along as the state turns."""
+    """The energy, the size of its gradient, and the contraction.
+
+    The chart is moved along as the state turns.
+    """
     n, fields = problem.model.modes, problem.hamiltonian
     origin = problem.hamiltonian.energy(problem.uniform).real
 

@@ -32,7 +32,7 @@ def solve(
     keep: Sequence[str] = (),
     projector: Projector | None = None,
 ) -> list[Result]:
-    """The stationary point of 5.16 with the largest ln Z, among the unbroken solution and the broken branches.
+    """The stationary point of 5.16 with the largest ln Z: the unbroken solution, or a broken branch.
 
     `starts` is the number of starts of the first, and the number of branches that are followed. `keep` may
     name `N`, for no pairing, and `J`, for no deformation. `projector` multiplies the ensemble's own.

@@ -12,7 +12,7 @@ from fockcheck.numeric.projection.overlap import Motion
 from fockcheck.numeric.projection.path import Path
 from fockcheck.numeric.projection.path_solution import PathSolution
 from fockcheck.numeric.projection.problem import Problem
-from fockcheck.numeric.projection.projector import regularised
+from fockcheck.numeric.projection.projector import axes_of, regularised
 from fockcheck.numeric.projection.sandwich import generating_elements, invariant_part
 from fockcheck.numeric.projection.thermal import Thermal
 from fockcheck.numeric.projection.trial_space import TrialSpace
@@ -42,59 +42,62 @@ def best_invariant(
         exponent = space.matrix(level + noise) * min(beta, 4 / problem.scale)
         stage = _maximum(problem, space, beta, exponent)
         if stage is not None and np.isfinite(stage.defect):
-            found.append(PathSolution(problem, stage, "unbroken", problem.axes or ()))
+            found.append(PathSolution(problem, stage, "unbroken", axes_of(problem.projector) or ()))
     converged = [solution for solution in found if solution.failure is None]
     return min(converged or found, key=lambda solution: solution.potential, default=None)
 
 
 def _maximum(problem: Problem, space: TrialSpace, beta: float, exponent: Array) -> Stage | None:
-    """Descend at fixed μ, or with a penalty on the mean numbers, and let Newton's method finish."""
-    fields, half = problem.fields(problem.mu), np.eye(len(exponent)) / 2
+    """Descend at fixed μ, or with an augmented Lagrangian for the mean numbers. Newton's method finishes."""
     stiffness = 10 * (1 + beta * problem.scale)
-    multipliers, shift = np.zeros(len(problem.numbers)), np.zeros(len(problem.numbers))
+    multipliers, shifts = np.zeros((2, len(problem.numbers)))
 
     def objective(coordinates: Array) -> tuple[float, Array]:
         state = Thermal(centred(space.matrix(coordinates), space.charges))
         try:
-            # With T̂^d = 1 and dT̂^d/du = −Ĥ₀, ℓ is the mean of K̂ − Ĥ₀ in the state 5.45.
-            motion = Motion(fields, space.sandwich, state.contraction, half, -state.exponent / (4 * beta))
-            value, slopes = (
-                beta * motion.integrand - motion.log_trace - state.log_trace,
-                beta * motion.gradient,
-            )
+            value, slopes = _bound(problem, space, beta, state)
             if problem.targets is not None:
-                counts = [
-                    Motion(fields, space.sandwich, state.contraction, half, number / 4)
-                    for number in problem.numbers
-                ]
-                excess = (
-                    np.array([count.integrand - count.energy for count in counts])
-                    + problem.mean_numbers(0 * half)
-                    - problem.targets
-                )
-                shift[:] = multipliers - stiffness * excess
+                numbers, gradients = _numbers(problem, space, state)
+                excess = numbers - problem.targets
+                shifts[:] = multipliers - stiffness * excess
                 value += float((stiffness / 2 * excess - multipliers) @ excess)
-                still = Motion(fields, space.sandwich, state.contraction, half, 0 * half).gradient
-                slopes = slopes - np.tensordot(shift, [count.gradient - still for count in counts], 1)
+                slopes = slopes - np.tensordot(shifts, gradients, 1)
         except np.linalg.LinAlgError:
-            return np.inf, 0 * coordinates
-        if motion.cancellation > _CANCELLATION:
             return np.inf, 0 * coordinates
         return value, scalar_product(space.basis, state.change(slopes)).real
 
     coordinates = space.coordinates(exponent)
     for _ in range(1 if problem.targets is None else 3):
         with np.errstate(invalid="ignore", over="ignore"):
-            outcome = minimize(objective, coordinates, jac=True, method="BFGS", options={"gtol": 1e-6})
-        if not np.isfinite(objective(coordinates := outcome.x)[0]):
+            coordinates = minimize(objective, coordinates, jac=True, method="BFGS", options={"gtol": 1e-6}).x
+        if not np.isfinite(objective(coordinates)[0]):
             return None
-        multipliers[:] = shift
-    mu = problem.mu + multipliers / beta
-    path = Path(
-        problem.fields(mu),
-        space,
-        beta,
-        centred(space.matrix(coordinates), space.charges),
-        np.zeros((1, 1, len(coordinates))),
-    )
+        multipliers[:] = shifts
+    mu, reference = problem.mu + multipliers / beta, centred(space.matrix(coordinates), space.charges)
+    path = Path(problem.fields(mu), space, beta, reference, np.zeros((1, 1, len(coordinates))))
     return settled(problem, Newton(), path, mu, 1e-10)
+
+
+def _with_unit(problem: Problem, space: TrialSpace, state: Thermal, operator: Array) -> Motion:
+    """With T̂^d = 1 and dT̂^d/du = ½ α† `operator` α, ℓ is the mean of that plus K̂ in the state 5.45."""
+    unit = np.eye(len(operator)) / 2
+    return Motion(problem.fields(problem.mu), space.sandwich, state.contraction, unit, operator / 4)
+
+
+def _bound(problem: Problem, space: TrialSpace, beta: float, state: Thermal) -> tuple[float, Array]:
+    """−ln Ȳ of 5.46 up to a constant, and its derivative 5.52 in R₀."""
+    motion = _with_unit(problem, space, state, -state.exponent / beta)
+    if motion.cancellation > _CANCELLATION:
+        raise np.linalg.LinAlgError("the group sum cancels")
+    return beta * motion.integrand - motion.log_trace - state.log_trace, beta * motion.gradient
+
+
+def _numbers(problem: Problem, space: TrialSpace, state: Thermal) -> tuple[Array, Array]:
+    """The mean numbers, and their derivatives in R₀."""
+    plain, *counted = (
+        _with_unit(problem, space, state, matrix) for matrix in (0 * state.exponent, *problem.numbers)
+    )
+    means = problem.mean_numbers(0 * state.exponent) + [
+        motion.integrand - plain.integrand for motion in counted
+    ]
+    return means, np.array([motion.gradient - plain.gradient for motion in counted])

@@ -48,8 +48,8 @@ class Lattice:
 class Occupations:
     """The distribution p(n) ∝ exp(−Σ_i `levels`_i n_i) on a lattice, with its `entropy` (5.59, 6.29).
 
-    Moments are those of m_i, which is n_i, or 1 − n_i for a mode that is mostly `full`. They keep their relative
-    accuracy however small they are. `means` holds ⟨n_i⟩, the eigenvalues of R̄ (6.32).
+    Moments are those of m_i, which is n_i, or 1 − n_i for a mode that is mostly `full`. They keep their
+    relative accuracy however small they are. `means` holds ⟨n_i⟩, the eigenvalues of R̄ (6.32).
     """
 
     def __init__(self, lattice: Lattice, levels: Array) -> None:
@@ -82,7 +82,7 @@ class Occupations:
 
     @cached_property
     def _forward(self) -> list[Array]:
-        """Before each mode: the probability of each partial total, alone and jointly with each earlier m_i."""
+        """Before each mode: the chance of each partial total, alone and with each earlier m_i."""
         tables = [np.ones((1, 1))]
         for mode, full in enumerate(self.full[:-1]):
             last = tables[-1]

@@ -96,7 +96,7 @@ class Motion(Overlap):
         """The derivative of ℓ in R^a: the left side of 5.23 or B.6."""
         matrix = self.average(self._q + self._excess[:, None, None] * self._y)
         matrix = matrix + dagger(matrix)
-        return np.asarray(matrix + mirrored(matrix)) / 4
+        return np.asarray((matrix + mirrored(matrix)) / 4)
 
     def residual(self, basis: Array) -> Array:
         """The components of `gradient`."""

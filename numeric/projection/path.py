@@ -60,7 +60,8 @@ class Path:
     Z(t) = Σ `coefficients`[side, j, α] s_α(t) P_j(2t − 1) basis_α, with Legendre polynomials P_j; s = √t in a
     hidden direction and t in the others. The exponent is L = L(0) + t `reference` + Z, where L^d(0) = 0 and
     L^a starts from `source` (5.31). With one side of coefficients only, T̂^a(u) = T̂^d(β − u), which solves
-    5.28 whenever T̂^d solves 5.23. A source in a hidden direction gives T̂^a a head start of `delay` along √t.
+    5.28 whenever T̂^d solves 5.23. A source in a hidden direction gives T̂^a a head start of `delay` along
+    √t.
 
     If `additive`, −Z/4 is added to R instead. A broken symmetry needs that: as β grows, small quasi-particle
     occupations of T̂^d(β) pass smoothly through zero, and there L goes through infinity.

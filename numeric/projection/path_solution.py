@@ -114,7 +114,10 @@ class PathSolution(Solution):
         push: Callable[[Path, Array], Path],
         means: Callable[[Path, Array], Array],
     ) -> Array:
-        """Minus the derivatives of the `means` as each matrix pushes the solution. Projected charges do not move."""
+        """Minus the derivatives of the `means` as each matrix pushes the solution.
+
+        Projected charges do not move.
+        """
         coordinates = np.array([base.space.coordinates(matrix) for matrix in matrices])
         coordinates[:, : len(base.space.charges)] = coordinates[:, base.space.hidden] = 0
         parts, sizes = base.space.matrix(coordinates), np.abs(matrices).max((1, 2))

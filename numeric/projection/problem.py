@@ -25,8 +25,8 @@ _INVARIANT = 1e-9
 class Problem:
     """Tr P̂ exp(−βK̂) with K̂ = Ĥ − Σ μ N̂, where `hamiltonian` gives the fields of Ĥ and P̂ is `projector`.
 
-    If the ensemble fixes J, `axes` holds the angular momenta. Without J_z, `projector` is P̂^J_KK for the least
-    |K|, and the trial state is 5.10 summed over the 2J + 1 values of M: that is the `multiplicity`.
+    If the ensemble fixes J, `axes` holds the angular momenta. Without J_z, `projector` is P̂^J_KK for the
+    least |K|, and the trial state is 5.10 summed over the 2J + 1 values of M: that is the `multiplicity`.
     """
 
     model: Model
@@ -39,7 +39,10 @@ class Problem:
 
     @classmethod
     def posed(cls, model: Model, ensemble: Ensemble, extra: Projector | None = None) -> Self:
-        """The problem for this ensemble, with any `extra` projector. Raises unless P̂ commutes with K̂ (5.17)."""
+        """The problem for this ensemble, with any `extra` projector.
+
+        Raises unless P̂ commutes with K̂ (5.17).
+        """
         if extra is not None and (not isinstance(extra, Projector) or extra.modes != model.modes):
             raise InputError(
                 f"projector must be a Projector on the model's {model.modes} modes, not {extra!r}"
@@ -59,6 +62,8 @@ class Problem:
             )
         problem = cls(model, ensemble, Fields(model), projector, axes, multiplicity, extra)
         problem._require_invariance()
+        if axes is not None and problem._is_empty():
+            raise InputError(f"{model.name} has no state in the ensemble: {ensemble}")
         return problem
 
     @cached_property
@@ -72,6 +77,11 @@ class Problem:
         multiplet = scalar_multiplet(self.axes, self.ensemble.project["J"], particles)
         return rest @ multiplet @ (self.extra or Projector(self.model.modes))
 
+    def _is_empty(self) -> bool:
+        """Tr P̂ counts the states. Rounding leaves it a whole number up to 36 modes."""
+        n = self.model.modes
+        return bool(n <= 36 and self.spherical_projector.mean(np.eye(2 * n) / 2).real * 2**n < 0.5)
+
     def _require_invariance(self) -> None:
         n = self.model.modes
         contraction = np.eye(2 * n) / 2 + random_form(np.random.default_rng(0), n, real=False) / np.sqrt(n)
@@ -83,7 +93,8 @@ class Problem:
             size = n * (self.scale + np.abs(probe).sum()) + 1e-5 * abs(fields.offset)
             if np.abs(energies - fields.energy(contraction)).max() > _INVARIANT * size:
                 raise InputError(
-                    f"H − μN of {self.model.name} does not commute with the projection on {self.projector.label}"
+                    f"H − μN of {self.model.name} does not commute with "
+                    f"the projection on {self.projector.label}"
                 )
 
     @cached_property
@@ -156,7 +167,7 @@ class Problem:
 
 
 def _without_spin_species(model: Model, ensemble: Ensemble, axes: Axes) -> Ensemble:
-    """Fixed numbers of up and down spins are a fixed total and a fixed J_z, which J can be projected beside."""
+    """Turn fixed numbers of up and down spins into a total and a J_z, which commute with J."""
     constraints = ensemble.constraints(model)
     if ensemble.control != "particles" or all(
         commute(np.diag(item.mask + 0.0), axes[0]) for item in constraints

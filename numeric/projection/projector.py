@@ -107,7 +107,8 @@ class Projector:
         """P̂^J_MK of 5.5, for J = `total`, M = `component` and K = `intrinsic`, which defaults to M.
 
         Without M it is Σ_M P̂^J_MM, the projector on J alone. With K ≠ M it gives the trial state 5.10.
-        `generators` holds the one-body matrices `Jx`, `Jy` and `Jz`; `particles` is as in `angular_component`.
+        `generators` holds the one-body matrices `Jx`, `Jy` and `Jz`; `particles` is as in
+        `angular_component`.
         """
         axes = rotation_axes(generators)
         if total < 0:
@@ -265,8 +266,13 @@ def _implied(factor: Factor, earlier: Sequence[Factor], label: str) -> bool:
     return False
 
 
+def axes_of(projector: Projector) -> Axes | None:
+    """The angular momenta, if the projector holds a P̂^J_MK."""
+    return next((factor.axes for factor in projector.factors if factor.axes is not None), None)
+
+
 def regularised(projector: Projector) -> Projector:
     """The same projector with no singular angle, where it consists of parities alone."""
     if any(factor.kind != "parity" for factor in projector.factors):
         return projector
-    return replace(projector, factors=tuple(map(quadrature.regular_parity_factor, projector.factors)))
+    return replace(projector, factors=tuple(replace(factor, regular=True) for factor in projector.factors))

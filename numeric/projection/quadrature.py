@@ -21,7 +21,7 @@ class Factor:
     A `projection` is idempotent, together with the `parity` factors that accompany it. A `dephasing` acts as
     Σ_g w_g T̂^[g] D̂ T̂^[g]† (5.11). `twin` is the same operator on another grid, for the other side of D̂.
     `charge` is the one-body matrix whose `value` the factor fixes, if there is one, and `axes` are the
-    angular momenta in a factor of P̂^J_MK.
+    angular momenta in a factor of P̂^J_MK. A `regular` parity is summed by `regular_parity_factor`.
     """
 
     weights: Array
@@ -31,6 +31,7 @@ class Factor:
     charge: Array | None = None
     value: float = 0.0
     axes: Axes | None = None
+    regular: bool = False
 
     def adjoint(self) -> "Factor":
         """The Hermitian conjugate, on the twin grid if there is one."""

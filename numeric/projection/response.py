@@ -1,8 +1,9 @@
 """Correlations about a solution with unbroken symmetry: the equations 5.41 and 6.15 to first order in ξ.
 
-They have the form of those of section 4, with R̄ for R and the projected entropy and energy for S and E. So with
-the stability matrix J = ∂(mismatch)/∂(βH₀) and A = i[βH₀, ·], the Kubo correlation 4.37 is Q J⁻¹ Q, and 4.63 adds
-AQ J g(iAJ) AQ to it, where g(x) = ((x/2) coth(x/2) − 1)/x². Products are in the metric of the state.
+They have the form of those of section 4, with R̄ for R and the projected entropy and energy for S and E. So
+with the stability matrix J = ∂(mismatch)/∂(βH₀) and A = i[βH₀, ·], the Kubo correlation 4.37 is Q J⁻¹ Q,
+and 4.63 adds AQ J g(iAJ) AQ to it, where g(x) = ((x/2) coth(x/2) − 1)/x². Products are in the metric of the
+state.
 """
 
 import numpy as np
@@ -27,6 +28,8 @@ class Response:
     def __init__(self, solution: Candidate) -> None:
         self._state = state = solution.state
         self._beta, self._fields = solution.beta, solution.problem.fields(solution.mu)
+        # Rounding grows with β, and the best step with its cube root.
+        self._step = _STEP * max(1, solution.beta * solution.problem.scale / 1e5) ** (1 / 3)
         upper = np.tile(np.triu(np.ones((state.sectors.modes,) * 2, bool), 1), 2)
         self._kept = upper & state.sectors.allowed & (state.chances > _UNLIKELY)
         self._roots, self._spacings = np.sqrt(2 * state.weights[self._kept]), state.spacings[self._kept]
@@ -48,11 +51,17 @@ class Response:
         local[self._kept] = np.ascontiguousarray(vector[:split]).view(complex) / self._roots
         normal, pair = np.hsplit(local, 2)
         local = np.hstack([normal + normal.conj().T + np.diag(self._levels @ vector[split:]), pair - pair.T])
-        step = _STEP / (np.abs(local / (1 + np.abs(state.spacings))).max() or 1)
+        step = self._step / (np.abs(local / (1 + np.abs(state.spacings))).max() or 1)
         change = step * state.lifted(local)
         ahead, behind = (TrialState(state.sectors, state.exponent + sign * change) for sign in (1, -1))
-        difference = [trial.lifted(trial.mismatch(self._fields, self._beta)[1]) for trial in (ahead, behind)]
-        return self.vector(difference[0] - difference[1]) / (2 * step)
+        return self.vector(self._mismatch(ahead) - self._mismatch(behind)) / (2 * step)
+
+    def _mismatch(self, trial: TrialState) -> Array:
+        """Without the parts that govern no likely state. They never converge, and turn with the basis."""
+        local = trial.mismatch(self._fields, self._beta)[1]
+        likely = trial.chances > _UNLIKELY / 100
+        likely[trial.diagonal] = trial.occupations.first > _UNLIKELY / 100
+        return trial.lifted(local * likely)
 
     def _turned(self, vector: Array) -> Array:
         turned = np.zeros_like(vector)
@@ -80,11 +89,12 @@ class Response:
         """What the correlations 1.8 have in excess of the Kubo correlations."""
         turned = np.array([self._turned(self.vector(matrix)) for matrix in matrices])
         values = turned @ np.array([self._smoothed(vector) for vector in turned]).T
-        return np.asarray(values + values.T) / 2
+        return np.asarray((values + values.T) / 2)
 
     def _smoothed(self, start: Array) -> Array:
         """J g(iAJ) `start`, by Lanczos's method in the metric J, in which AJ is antisymmetric."""
-        basis, images, couplings = np.zeros((0, len(start))), np.zeros((0, len(start))), []
+        basis, images = np.zeros((2, 0, len(start)))
+        couplings: list[float] = []
         vector, result, quiet = start, np.zeros_like(start), 0
         for _ in range(min(len(start), 600)):
             for _ in range(2):
@@ -106,7 +116,7 @@ class Response:
             )
             quiet = quiet + 1 if np.linalg.norm(result - before) <= 1e-8 * np.linalg.norm(result) else 0
             if quiet == 3:
-                return result
+                return np.asarray(result)
             vector = self._turned(images[-1])
         if len(start) > 600:
             raise ConvergenceError("the correlations were not resolved in 600 Lanczos steps")

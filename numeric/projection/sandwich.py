@@ -12,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from fockcheck.models.arrays import Array
 from fockcheck.numeric.nambu import dagger
 from fockcheck.numeric.projection.projector import Projector, multiplied
-from fockcheck.numeric.projection.quadrature import Factor, rotations_about
+from fockcheck.numeric.projection.quadrature import Factor, regular_parity_factor, rotations_about
 
 # Below this, relative to the matrices, a commutator is rounding noise.
 COMMUTING = 1e-9
@@ -115,7 +115,7 @@ def invariant_part(matrix: Array, elements: Array) -> Array:
     laplacian = LinearOperator((matrix.size,) * 2, laplace, dtype=complex)
     moved = cg(laplacian, laplace(matrix.ravel() + 0j), rtol=0, atol=1e-13 * size, maxiter=2000)[0]
     part = matrix - moved.reshape(matrix.shape)
-    return np.asarray(part + dagger(part)) / 2
+    return np.asarray((part + dagger(part)) / 2)
 
 
 def generating_elements(projector: Projector) -> Array:
@@ -144,7 +144,7 @@ def _sides(projector: Projector, space: Array | None) -> tuple[Sequence[Factor],
         if factor.kind == "dephasing":
             shared += [] if kept else [factor]
             continue
-        left.append(factor)
+        left.append(regular_parity_factor(factor) if factor.regular else factor)
         passes = any(
             all(commute(sample, other) for other in part) for part in (samples[:place], samples[place + 1 :])
         )

@@ -15,7 +15,10 @@ from fockcheck.numeric.projection.sandwich import commute, generic, nambu_elemen
 
 
 class _Block(NamedTuple):
-    """Quasi-particles that may mix, and the columns that span them. `neutral` ones also mix with their adjoints."""
+    """Quasi-particles that may mix, and the columns that span them.
+
+    `neutral` ones also mix with their adjoints.
+    """
 
     members: Array
     span: Array
@@ -23,7 +26,7 @@ class _Block(NamedTuple):
 
 
 def fixed_charges(projector: Projector) -> list[tuple[Array, int, int]] | None:
-    """Each charge that the projector fixes, with its value and its modulus; None unless that is all it does."""
+    """Each charge that the projector fixes, with its value and modulus; None if it does more."""
     charges = []
     for factor in projector.factors:
         if factor.kind == "parity":
@@ -55,7 +58,8 @@ class Sectors:
             np.einsum("ia,kij,ja->ak", frame.conj(), matrices, frame, optimize=True).real
         ).astype(int)
         moduli = np.array([0, *(modulus for _, _, modulus in fixed)])
-        # A mode whose first charge is negative is described by its hole, which may mix with the opposite charge.
+        # A mode whose first charge is negative is described by its hole, which may mix with the opposite
+        # charge.
         exact = labels * (moduli == 0)
         leading = exact[np.arange(n), (exact != 0).argmax(1)]
         holes = leading < 0
@@ -80,7 +84,10 @@ class Sectors:
         return int(self.allowed.sum() - self.allowed[:, self.modes :].trace())
 
     def diagonalised(self, exponent: Array) -> tuple[Array, Array]:
-        """The eigenvalues of n quasi-particles, and the Bogoliubov matrix. Parts that break the group are dropped."""
+        """The eigenvalues of n quasi-particles, and the Bogoliubov matrix.
+
+        Parts that break the group are dropped.
+        """
         n = self.modes
         levels, vectors = np.zeros(n), np.zeros((2 * n, n), complex)
         for members, span, neutral in self._blocks:

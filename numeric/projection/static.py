@@ -39,7 +39,8 @@ def best_candidate(
     points += [candidate(problem, sectors, item.beta, item.state.exponent, item.mu) for item in given]
     distinct: list[Candidate] = []
     for point in (relaxed(point, _ROUGH) for point in points):
-        # A mixed state that is best here may have several pure ones below it, so only frozen twins are dropped.
+        # A mixed state that is best here may have several pure ones below it, so only frozen twins are
+        # dropped.
         if not any(_same_frozen(point, other) for other in distinct):
             distinct.append(point)
     rng = np.random.default_rng(seed)
@@ -50,7 +51,7 @@ def best_candidate(
 
 
 def _mid_gap(point: Candidate) -> Candidate:
-    """Where a gap pins ⟨N⟩ to rounding, the μ at which the next larger and smaller numbers are equally likely."""
+    """Where a gap pins ⟨N⟩ to rounding, move μ to make the next numbers equally likely."""
     problem, state, n = point.problem, point.state, point.problem.model.modes
     if problem.targets is None or len(problem.targets) > 1:
         return point

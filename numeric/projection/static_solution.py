@@ -79,7 +79,8 @@ class StaticSolution(Solution):
         # What is proportional to T is left over from the temperature at which the limit was taken.
         sizes = np.abs(matrices).max((1, 2))
         vanishing = np.abs(values) < 1e-4 * np.outer(sizes, sizes)
-        return np.where(vanishing, values * self.temperature * self._point.beta, values)
+        values[vanishing] *= self.temperature * self._point.beta
+        return values
 
     def _correlations(self, matrices: Array) -> Array:
         """The part that breaks the group enters Â at second order only, so 2.23 gives its correlations."""

@@ -31,7 +31,7 @@ class Thermal:
         )
 
     def second_change(self, directions: Array, other: Array) -> Array:
-        """The mixed second derivative of R, by a central difference along `other`; it is good to about 1e-9."""
+        """The mixed second derivative of R, to about 1e-9, by a central difference along `other`."""
         step = 1e-4 / (np.linalg.norm(other, 2) or 1)
         ahead, behind = (Thermal(self.exponent + sign * step * other).change(directions) for sign in (1, -1))
         return np.asarray((ahead - behind) / (2 * step))

@@ -28,8 +28,9 @@ _NOISE = 1e-8
 class TrialSpace:
     """An orthonormal `basis` of Hermitian exponents, with the group sum that is exact on it.
 
-    The first `len(charges)` directions span projected charges, which change P̂T̂P̂ by a factor only; `charges`
-    holds their matrices and values. A `hidden` direction has P̂L̂P̂ = 0, so it grows as √u where others grow as u.
+    The first `len(charges)` directions span projected charges, which change P̂T̂P̂ by a factor only;
+    `charges` holds their matrices and values. A `hidden` direction has P̂L̂P̂ = 0, so it grows as √u where
+    others grow as u.
     """
 
     projector: Projector
@@ -78,7 +79,10 @@ class TrialSpace:
 def closed_basis(fields: Fields, projector: Projector, seeds: Sequence[Array]) -> Array:
     """The Hermitian part of the real span that is closed under matrix products and under R ↦ H{R}."""
     rng, size = np.random.default_rng(0), 2 * fields.modes
-    start = [fields.bare, fields.response(np.eye(size) / 2), *_labels(projector), *seeds]
+    labels = _labels(projector)
+    if all(keeps(projector, seed) for seed in seeds):
+        labels = [label for label in labels if keeps(projector, label)]
+    start = [fields.bare, fields.response(np.eye(size) / 2), *labels, *seeds]
     scales = [np.abs(matrix).max() for matrix in start]
     scales[1] = max(scales[1], fields.interaction.strength)
     given = np.array([matrix / scale for matrix, scale in zip(start, scales, strict=True) if scale])
@@ -86,8 +90,8 @@ def closed_basis(fields: Fields, projector: Projector, seeds: Sequence[Array]) -
     while True:
         candidates = [given]
         if len(span):
-            words = _unpacked(rng.normal(size=(5 * (len(span) // 4 + 2), len(span))) @ span, size)
-            words = np.split(words / np.linalg.norm(words, 2, axis=(1, 2), keepdims=True), 5)
+            drawn = _unpacked(rng.normal(size=(5 * (len(span) // 4 + 2), len(span))) @ span, size)
+            words = np.split(drawn / np.linalg.norm(drawn, 2, axis=(1, 2), keepdims=True), 5)
             short = words[0] @ words[1]
             candidates += [short, short @ words[2], short @ words[2] @ words[3] @ words[4]]
             candidates.append(fields.response(words[0]) / (fields.interaction.strength or 1))
@@ -131,7 +135,7 @@ def _labels(projector: Projector) -> list[Array]:
     labels = []
     for factor in projector.factors:
         if factor.axes is not None:
-            labels.append(sum(axis @ axis for axis in factor.axes))
+            labels.append(np.sum([axis @ axis for axis in factor.axes], axis=0))
         elif factor.charge is not None:
             labels.append(factor.charge)
         else:
@@ -146,8 +150,11 @@ def _charges(projector: Projector, basis: Array) -> tuple[tuple[tuple[Array, flo
     for factor in reversed(projector.factors):
         if factor.charge is not None:
             matrix = quadratic_form(factor.charge)
-            enlarged = orth(np.vstack([rows, _coordinates(basis, matrix)]).T, _NOISE).T
-            if len(enlarged) > len(rows):
+            coordinates = _coordinates(basis, matrix)
+            enlarged = orth(np.vstack([rows, coordinates]).T, _NOISE).T
+            if len(enlarged) > len(rows) and np.allclose(
+                np.tensordot(coordinates, basis, 1), matrix, atol=1e-6
+            ):
                 charges.append((matrix, factor.value - float(np.trace(factor.charge).real) / 2))
                 rows = enlarged
     return tuple(charges), rows

@@ -56,7 +56,7 @@ class TrialState:
     @cached_property
     def spacings(self) -> Array:
         """The factors by which a commutator with βH₀ multiplies the elements of a local matrix."""
-        return np.subtract.outer(self.levels, np.append(self.levels, -self.levels))
+        return np.asarray(self.levels[:, None] - np.append(self.levels, -self.levels))
 
     @cached_property
     def _opposed(self) -> Array:
@@ -66,7 +66,7 @@ class TrialState:
 
     @cached_property
     def chances(self) -> Array:
-        """The probability that an off-diagonal element can act: that n_a ≠ n_b, or for a pair that n_a = n_b."""
+        """The probability that an off-diagonal element can act: of n_a ≠ n_b, or n_a = n_b for a pair."""
         first = self.occupations.first
         differ = np.tile(np.maximum(np.add.outer(first, first) - 2 * self.occupations.second, 0), 2)
         return np.asarray(np.where(self._opposed, differ, 1 - differ) * np.tile(1 - np.eye(len(first)), 2))
@@ -78,9 +78,12 @@ class TrialState:
         return np.asarray(self.sectors.allowed * self.chances * np.tanh(half) / (2 * half))
 
     def products(self, first: Array, second: Array) -> Array:
-        """The Kubo correlations, in this state, of two lists of local matrices. They are the metric of 5.52."""
+        """The Kubo correlations, in this state, of two lists of local matrices.
+
+        They are the metric of 5.52.
+        """
         rows, columns = ((part * np.sqrt(self.weights)).reshape(len(part), -1) for part in (first, second))
-        left, right = (part[:, *self.diagonal].real for part in (first, second))
+        left, right = (part.diagonal(0, 1, 2).real for part in (first, second))
         return np.asarray((rows.conj() @ columns.T).real + left @ self.occupations.covariance @ right.T)
 
     @cached_property
@@ -92,7 +95,10 @@ class TrialState:
         )
 
     def regressed(self, covariances: Array) -> Array:
-        """M⁻¹ of 5.56: the Σ c_i n_i that has these covariances with the n_i. Gauge directions get nothing."""
+        """M⁻¹ of 5.56: the Σ c_i n_i that has these covariances with the n_i.
+
+        Gauge directions get nothing.
+        """
         spreads, factors = self._regression
         return np.asarray(cho_solve(factors, covariances / spreads) / spreads)
 
@@ -120,7 +126,7 @@ class TrialState:
         hamiltonian = fields.hamiltonian(reference)
         field, changes = self.local(hamiltonian), self._changes(fields) * moments.signs[:, None, None]
         singles = field[self.diagonal].real * moments.signs
-        doubles = changes[:, *self.diagonal].real * moments.signs * (1 - np.eye(n))
+        doubles = changes.diagonal(0, 1, 2).real * moments.signs * (1 - np.eye(n))
         energy = singles @ moments.first + np.vdot(doubles, moments.second) / 2
         second = moments.second
         differ = np.tile(second[:, :, None] + second[:, None, :] - 2 * moments.third, 2)

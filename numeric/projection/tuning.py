@@ -51,7 +51,7 @@ def _distance(
 
 
 def centred(exponent: Array, charges: Sequence[tuple[Array, float]]) -> Array:
-    """`exponent` plus the multiples of the charges Q for which Q : R takes the given values, without projection.
+    """`exponent` plus the multiples of the charges Q that give each unprojected Q : R its value.
 
     This gauge makes the projected sector a likely one, so that the sums over the group do not cancel.
     """
