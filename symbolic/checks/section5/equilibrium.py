@@ -18,7 +18,7 @@ from fockcheck.symbolic.gaussian import Gaussian
 from fockcheck.symbolic.hamiltonian import Hamiltonian
 from fockcheck.symbolic.inputs import Samples, Unknowns
 
-_BETA, _SWEEPS, _CONVERGED = 0.8, 200, 1e-12
+_BETA, _SWEEPS, _CONVERGED = 0.8, 1000, 1e-12
 OPTIMISED = Tolerance(1e-9, "an optimum found to 1e-12, through formulas that divide by small weights")
 
 

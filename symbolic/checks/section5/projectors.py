@@ -9,21 +9,10 @@ import sympy
 from fockcheck.symbolic.checks.section3.notation import OPERATOR, L, T, half, tagged
 from fockcheck.symbolic.checks.section5.groups import number_matrix
 from fockcheck.symbolic.checks.section5.notation import PROJECTOR, immaterial
-from fockcheck.symbolic.engine import (
-    Context,
-    Finding,
-    Function,
-    Index,
-    Sum,
-    Term,
-    check,
-    equal,
-    number,
-    symbol,
-)
+from fockcheck.symbolic.engine import Context, Finding, check, equal
 from fockcheck.symbolic.engine.calculus import Variable
 from fockcheck.symbolic.engine.claims import conditional
-from fockcheck.symbolic.engine.formula import Varying
+from fockcheck.symbolic.engine.formula import Function, Index, Sum, Term, Varying, number, symbol
 from fockcheck.symbolic.engine.functions import exp, pi
 from fockcheck.symbolic.engine.functions import imaginary_unit as i
 from fockcheck.symbolic.fock import fock_space

@@ -21,6 +21,7 @@ from fockcheck.symbolic.engine.typeset import latex
 
 # The products of 6.10 for the element 0 and the element 1 of the group.
 _WORDS = {"ad": ("0a0d", "0a1d"), "da": ("d0a0", "d0a1")}
+_bracketed = Function(r"\left(#1\right)", lambda value: value, linear=True)
 
 
 def _bar(tag: str) -> str:
@@ -127,7 +128,7 @@ def contractions(context: Context) -> Iterator[Finding]:
     for group in (EVEN, ODD):
         s = _Parity(Point.sample(context, group, broken=False).balanced(), u)
         own, eta, r, Z0 = s.R("da"), s.eta, s.r, s.leaf("Z^0", lambda p: p.product("ad").trace())
-        rate, change = u.derivative(own), u.derivative(log(Z0))
+        rate, change = _bracketed(u.derivative(own)), u.derivative(log(Z0))
         close = partial(s.equal, tolerance=DIFFERENCES, equivalent=under_logarithm("Z"))
         yield close("6.14", change, -(eta * r / (1 + eta * r)) * tr(_flank(own) * rate), "with 5.22 and 5.27")
         left = (

@@ -21,6 +21,7 @@ from fockcheck.symbolic.engine.functions import coth, exp, log, sinh, tr
 from fockcheck.symbolic.hamiltonian import Hamiltonian
 
 _BAR = rf"\bar{{{H}}}"
+_SQUARED = {r"sign of \frac{\beta}{2}": "the square of coth is even"}
 
 
 def _attractive(trial: Trial) -> Trial:
@@ -48,9 +49,6 @@ def self_consistency(context: Context) -> Iterator[Finding]:
             yield s.equal("6.24", bar, combined, label, tolerance=OPTIMISED)
             explicit = s.H(s.R0) - eta * r * c * s.H(s.R1) * c - 2 * eta * r * s.k1 * c
             yield s.equal("6.25", bar, explicit, label, tolerance=OPTIMISED)
-
-
-_SQUARED = {r"sign of \frac{\beta}{2}": "the square of coth is even"}
 
 
 def _unprojected_entropy(trial: Trial) -> Term:
