@@ -14,21 +14,24 @@ from fockcheck.reports.methods import METHODS, run
 
 # In units of `energy_scale`; for a pairing model they span its transition, near 0.57 Δ.
 _TEMPERATURES = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0)
+_KINDS = ("grand", "even", "odd", "canonical")
 
 
 @dataclass(frozen=True)
 class Plan:
     """How much an audit spends on one model.
 
-    It tries `methods`, each within an estimate of `method_seconds` for a curve, and a reference within
-    `reference_seconds`. Monte Carlo serves the `sampled` kinds of ensemble, at every `sampling`-th T.
+    It tries `methods` in these `kinds` of ensemble, each within an estimate of `method_seconds` for a curve,
+    and a reference within `reference_seconds`. Monte Carlo serves the `sampled` kinds, at every
+    `sampling`-th temperature.
     """
 
     model: Model
     methods: Sequence[str] = tuple(METHODS)
     method_seconds: float = 20
     reference_seconds: float = 120
-    sampled: Sequence[str] = ("grand", "even", "odd", "canonical")
+    kinds: Sequence[str] = _KINDS
+    sampled: Sequence[str] = _KINDS
     sampling: int = 2
 
 
@@ -43,17 +46,15 @@ def plans(models: Sequence[Model], thorough: bool) -> list[Plan]:
 def default_plans(thorough: bool) -> list[Plan]:
     """The paper's three models with its own methods, and two small ones that `exact` reaches at every T.
 
-    They share the audit's time with all the proofs, so Monte Carlo serves only the ensembles of the figures.
+    They share the audit's time with all the proofs, so by default Monte Carlo serves only two ensembles.
     """
     bcs = [name for name in METHODS if name.endswith("bcs")]
-    sampled = {"nucleus": ("even", "odd"), "island": ("odd",) * thorough, "grain": ("odd",)}
+    chain = HubbardModel.lattice(3, interaction=-4.0, name="hubbard-chain")
+    sampled = _KINDS if thorough else ("even", "odd")
     return [
         Plan(PairingModel.equally_spaced(10, 0.5, 0.35, name="ten-levels"), bcs),
-        *(Plan(built_in(name), bcs, reference_seconds=10, sampled=sampled[name]) for name in BUILT_IN),
-        Plan(
-            HubbardModel.lattice(3, interaction=-4.0, name="hubbard-chain"),
-            method_seconds=30 if thorough else 8,
-        ),
+        *(Plan(built_in(name), bcs, reference_seconds=10, sampled=sampled) for name in BUILT_IN),
+        Plan(chain, ["hf", "hfb"], kinds=["grand"]),
     ]
 
 

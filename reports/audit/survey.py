@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from fockcheck.models.ensemble import Ensemble
-from fockcheck.models.model import Model
 from fockcheck.models.result import Result
 from fockcheck.reports.audit import invariants, questions
 from fockcheck.reports.audit.questions import Plan
@@ -32,15 +31,18 @@ def survey_model(plan: Plan, seed: int) -> tuple[Survey, list[Outcome]]:
     model = plan.model
     survey, outcomes = Survey(model.name, model.modes, questions.describe(model)), []
     scale = questions.energy_scale(model)
-    for ensemble in questions.ensembles(model):
+    too_large: dict[str, Outcome] = {}
+    for ensemble in (each for each in questions.ensembles(model) if each.kind in plan.kinds):
         comparison = _compare(plan, ensemble, scale, seed)
         if comparison.results:
             survey.views.append(comparison_view(comparison))
         for method in METHODS:
             if results := [result for result in comparison.results if result.method == method]:
                 outcomes += _check_method(comparison, results)
-        outcomes += [_skipped(model, ensemble, method, why) for method, why in comparison.too_large.items()]
-    return survey, outcomes
+        for method, reason in comparison.too_large.items():
+            title, name = f"{method} answers", f"model.solve[{model.name}, {method}]"
+            too_large.setdefault(method, Outcome(name, title, (), (), model.name, "skipped", reason))
+    return survey, [*outcomes, *too_large.values()]
 
 
 def _compare(plan: Plan, ensemble: Ensemble, scale: float, seed: int) -> Comparison:
@@ -68,26 +70,17 @@ def _adds_something(method: str, comparison: Comparison) -> bool:
     )
 
 
-def _label(model: Model, ensemble: Ensemble, method: str) -> str:
-    return f"[{model.name}, {ensemble.kind}, {method}]"
-
-
-def _skipped(model: Model, ensemble: Ensemble, method: str, reason: str) -> Outcome:
-    name = f"model.solve{_label(model, ensemble, method)}"
-    return Outcome(name, f"{method} answers; {ensemble}", (), (), model.name, "skipped", reason)
-
-
 def _check_method(comparison: Comparison, results: list[Result]) -> Iterator[Outcome]:
     model, method = comparison.model, results[0].method
 
     def checked(invariant: Callable[..., Iterator[Finding]], *arguments: Any) -> Outcome:
         check = Check(lambda context: invariant(*arguments), (), _ABOUT[invariant])
         outcome = run_check(check, model=model)
-        name = f"model.{invariant.__name__}{_label(model, comparison.ensemble, method)}"
+        name = f"model.{invariant.__name__}[{model.name}, {comparison.ensemble.kind}, {method}]"
         return dataclasses.replace(outcome, id=name, title=invariant.__doc__ or "")
 
     # An answer in another ensemble is checked where that ensemble is asked for.
-    if results[0].ensemble != comparison.ensemble and method != "blocked-bcs":
+    if results[0].ensemble != comparison.ensemble:
         return
     if not METHODS[method].reference:
         yield checked(invariants.variational_bound, comparison, results)

@@ -66,6 +66,9 @@ class Identities:
     def _claims(self) -> Iterator[Claim]:
         asked, mu, T = self.result.ensemble, self.result.mu, self.result.temperature
         nearby = [T * (1 - self.step), T * (1 + self.step)]
+        if mu is not None and asked.control != "mu":
+            # Where ⟨N⟩(μ) jumps, a given mean puts μ right on the kink of ln Z.
+            mu = _shifted(mu, T / 7)
         fixed = asked if mu is None else Ensemble(mu=mu, parity=asked.parity, project=asked.project)
         here = self.result if fixed == asked else self.solve(fixed, [T])[0]
         along_t = self.solve(fixed, nearby)
