@@ -144,7 +144,7 @@ def _free_energy_difference(j: Judge, s: Study) -> None:
     line = np.polynomial.Polynomial.fit(cold.temperatures, cold.values, 1)(cold.temperatures)
     text = "δF and the best straight line, up to T = 0.3Δ"
     j.curves("difference-linear", text, "close", cold, Curve.exact(cold.temperatures, line))
-    j.curves("6.96", "δF and 6.96, up to T = 0.3Δ", "close", cold, s.formula("6.96"))
+    j.reach("6.96", "δF is close to 6.96 up to T", "0.3", projected - s.formula("6.96"), largest(projected))
 
 
 def _crossover(j: Judge, s: Study) -> None:

@@ -96,7 +96,7 @@ def paper_figures(studies: Mapping[str, Study]) -> list[PaperFigure]:
         (
             "The entropy of an odd island",
             "The lone quasi-particle gives the projected entropy the form 6.87, and the limit ln 2.",
-            _with_detail(entropy, (0, 0.25), (0, 5)),
+            _with_detail(entropy, (0, 0.25), (0, 6)),
         ),
         (
             "The specific heat of an odd island",

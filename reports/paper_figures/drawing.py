@@ -1,5 +1,6 @@
 """The figures in Matplotlib."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -54,18 +55,11 @@ _WIDTH, _ROW, _HEAD, _FOOT = 7.2, 2.85, 0.35, 0.35
 _MARGIN = 0.05
 
 
-def _window(panel: Panel) -> tuple[tuple[float, float], tuple[float, float]]:
-    """Both ranges. They hold the mean-field curves, and each true point that is precise on their scale."""
-    hottest = max(curve.temperatures[-1] for curve in panel.curves.values()) / panel.gap
-    span = panel.span or (0, hottest * 1.02)
-    shown = {name: curve.between(*np.multiply(span, panel.gap)) for name, curve in panel.curves.items()}
-    truth = shown.pop(TRUTH, None)
-    values = np.concatenate([curve.values for curve in shown.values()])
-    if truth is not None:
-        truth = truth.where(truth.errors < np.ptp(values) / 4)
-        values = np.concatenate([values, truth.values - truth.errors, truth.values + truth.errors])
-    low, high = panel.height or (values.min() / panel.unit, values.max() / panel.unit)
-    return span, (low - _MARGIN * (high - low), high + _MARGIN * (high - low))
+def _height(panel: Panel, curves: Iterable[Curve], span: tuple[float, float]) -> tuple[float, float]:
+    """The panel's own vertical range, or that which holds these curves with their error bars."""
+    shown = [curve.between(*np.multiply(span, panel.gap)) for curve in curves]
+    ends = np.concatenate([curve.values + sign * curve.errors for curve in shown for sign in (1, -1)])
+    return panel.height or (ends.min() / panel.unit, ends.max() / panel.unit)
 
 
 def draw_curve(axes: Axes, name: str, curve: Curve, gap: float, unit: float = 1.0) -> None:
@@ -80,15 +74,20 @@ def draw_curve(axes: Axes, name: str, curve: Curve, gap: float, unit: float = 1.
 
 
 def _draw_panel(axes: Axes, panel: Panel, letter: str) -> None:
-    span, (low, high) = _window(panel)
+    span = panel.span or (
+        0,
+        1.02 * max(curve.temperatures[-1] for curve in panel.curves.values()) / panel.gap,
+    )
+    low, high = _height(panel, (curve for name, curve in panel.curves.items() if name != TRUTH), span)
+    # A point whose error bar spans half of what the mean fields span says nothing about them.
+    curves = {name: c.where(4 * c.errors <= (high - low) * panel.unit) for name, c in panel.curves.items()}
+    for name, curve in curves.items():
+        draw_curve(axes, name, curve, panel.gap, panel.unit)
     for transition in panel.transitions:
         axes.axvline(transition / panel.gap, color="0.85", linewidth=0.7, zorder=0)
-    for name, curve in panel.curves.items():
-        # A point whose error bar is taller than the panel says nothing there.
-        draw_curve(
-            axes, name, curve.where(2 * curve.errors < (high - low) * panel.unit), panel.gap, panel.unit
-        )
-    axes.set(xlim=(span[0] - 0.02 * np.ptp(span), span[1]), ylim=(low, high))
+    low, high = _height(panel, curves.values(), span)
+    margin = _MARGIN * (high - low)
+    axes.set(xlim=(span[0] - 0.02 * np.ptp(span), span[1]), ylim=(low - margin, high + margin))
     axes.set(xlabel=r"$T/\Delta$", ylabel=_LABELS[panel.quantity])
     axes.set_title(f"({letter}) {panel.title}", loc="left")
     for axis in (axes.xaxis, axes.yaxis):
@@ -99,8 +98,9 @@ def add_legend(figure: Figure, **options: Any) -> None:
     """One legend for all panels, in a row at the bottom."""
     pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
     handles = {label: handle for pair in pairs for handle, label in pair}
-    look: dict[str, Any] = {"frameon": False, "columnspacing": 1.3, "handlelength": 2.3, "handletextpad": 0.5}
-    figure.legend(handles.values(), handles, ncols=len(handles), **({"loc": "lower center"} | look | options))
+    look: dict[str, Any] = {"loc": "lower center", "ncols": len(handles), "frameon": False}
+    look |= {"columnspacing": 1.3, "handlelength": 2.3, "handletextpad": 0.5, **options}
+    figure.legend(handles.values(), handles, **look)
 
 
 def draw(content: PaperFigure) -> Figure:
@@ -108,7 +108,7 @@ def draw(content: PaperFigure) -> Figure:
     rows = len(content.panels) // 2
     height = rows * _ROW + _HEAD + _FOOT
     figure = Figure(figsize=(_WIDTH, height))
-    margins = {"left": 0.09, "right": 0.97, "wspace": 0.27, "hspace": 0.4}
+    margins = {"left": 0.105, "right": 0.97, "wspace": 0.3, "hspace": 0.4}
     margins |= {"top": 1 - (_HEAD + 0.3) / height, "bottom": (_FOOT + 0.5) / height}
     grid = figure.subplots(rows, 2, gridspec_kw=margins)
     for axes, panel, letter in zip(np.ravel(grid), content.panels, "abcd", strict=False):

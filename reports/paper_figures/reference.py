@@ -79,7 +79,7 @@ class _Task:
                 "values": {"free_energy": odd["values"]["energy"] - even["values"]["energy"]},
                 "note": odd["note"] or even["note"],
             }
-        numbers = {parity: mean_number(self.key.model, parity) for parity in PARITIES}
+        numbers: dict[str, Any] = {parity: mean_number(self.key.model, parity) for parity in PARITIES}
         found = odd_even_difference(
             self.key.model, temperature=self.temperature, **numbers, **self._sampling()
         )

@@ -19,7 +19,7 @@ RULES = {
     "same": f"Curves said to meet or to be identical differ by at most {SAME:g} % of the largest value.",
     "close": f"Curves said to be close or to agree differ by at most {CLOSE:g} % of the largest value.",
     "apart": f"Curves said to disagree differ by more than {CLOSE:g} % of the largest value.",
-    "onset": "The temperature above which two curves stay the same, or close, obeys the printed bound.",
+    "range": "Curves stay the same, or close, from or up to the printed temperature, at its last digit.",
     "sign": f"The margin of an inequality is not negative, to {_EXACT:g}.",
     "limit": f"A limit or a count has the printed value, to {_EXACT:g}.",
 }
@@ -49,7 +49,7 @@ def largest(curve: Curve) -> float:
 
 
 def settles_at(difference: Curve, allowed: float) -> float:
-    """The temperature above which |difference| ≤ `allowed`, interpolated; infinite if it never settles."""
+    """The temperature from which on |difference| ≤ `allowed`, interpolated; infinite if there is none."""
     sizes, temperatures = np.abs(difference.values), difference.temperatures
     outside = np.flatnonzero(~(sizes <= allowed))
     if not outside.size:
@@ -100,7 +100,15 @@ class Judge:
         self, name: str, text: str, printed: str, difference: Curve, scale: float, share: float
     ) -> None:
         """The paper says that a difference is gone above some temperature."""
-        self.bound(name, text, printed, settles_at(difference, scale * share / 100) / self.gap, "Δ", "onset")
+        self.bound(name, text, printed, settles_at(difference, scale * share / 100) / self.gap, "Δ", "range")
+
+    def reach(self, name: str, text: str, printed: str, difference: Curve, scale: float) -> None:
+        """The paper says that two curves are close up to some temperature."""
+        ours = (
+            settles_at(difference.where(np.argsort(-difference.temperatures)), scale * CLOSE / 100) / self.gap
+        )
+        holds = float(printed) - _half_digit(printed) <= ours < math.inf
+        self._add(name, text, f"≥ {printed}", ours, "Δ", "range", holds)
 
     def sign(self, name: str, text: str, margin: float, unit: str = "") -> None:
         """The paper states an inequality, which holds by this margin."""
