@@ -9,7 +9,6 @@ from fockcheck.symbolic.bcs import equations as eq
 from fockcheck.symbolic.checks.section6_bcs.notation import half
 from fockcheck.symbolic.checks.section6_bcs.regimes import (
     BY_SERIES,
-    IN_FULL,
     Regime,
     Setting,
     by_series,
@@ -17,7 +16,7 @@ from fockcheck.symbolic.checks.section6_bcs.regimes import (
     expansion,
     in_full,
 )
-from fockcheck.symbolic.engine import Context, Finding, Sum, Term, check, conditional
+from fockcheck.symbolic.engine import Context, Finding, Sum, Term, check, conditional, equal
 
 _GENERIC, _SYMMETRIC = (0.1, -0.8, 0.95, -1.1), (0.25, -0.25, 0.75, -0.75)
 BCS = Regime(0, (0, 1, 2, 3), (1, 1, 1, 1), _GENERIC, (12, 24, 72))
@@ -111,13 +110,21 @@ def even_quasiparticle_energy(context: Context) -> Iterator[Finding]:
         printed = n.e_tilde[p] - n.G_tilde / 6 * n.sine(0) * braces
         return n.derived("e_{#}", eq.QUASIPARTICLE_ENERGY)[p], printed, n.boltzmann(n.e[2] - n.e[0])
 
+    def single(n: Setting) -> tuple[Term, Term, Term]:
+        left, _, remainder = form(n)
+        return left, n.e_tilde[n.p] - n.G_tilde / 2 * (1 - n.delta[n.p]) * n.sine(0) * n.sine(n.p), remainder
+
     condition = (
-        "two distinct levels, both labelled 0, must share the lowest quasi-particle energy, as when μ lies "
-        "midway in a symmetric spectrum; if one level has it, e_p = ẽ_p − (G̃/2)(Δ_0/ẽ_0)(Δ_p/ẽ_p) for p ≠ 0"
+        "The “two degenerate quasi-particle states” of the text must be two levels, both labelled 0, as when "
+        "μ lies midway in a symmetric spectrum; the states 0 and 0̄ of one level do not suffice. If one level "
+        "has the lowest energy, e_0 = ẽ_0, and e_p = ẽ_p − (G̃/2)(Δ_+0/ẽ_0)(Δ_+p/ẽ_p) for the others."
     )
     one, two = ONE_LOWEST.series(0), TWO_LOWEST.series(0)
     yield conditional(by_series("6.80", form, one), by_series("6.80", form, two), condition, route=BY_SERIES)
     yield callable_limit("6.80", form, two)
+    yield equal(None, *single(one)[:2], scope="4 levels", label="in place of 6.80, if one level is lowest")
     with mpmath.workdps(TWO_LOWEST.precision):
-        without, within = (in_full("6.80", form, regime.ladder()) for regime in (ONE_LOWEST, TWO_LOWEST))
-        yield conditional(without, within, condition, route=IN_FULL)
+        without, within = ONE_LOWEST.ladders(), TWO_LOWEST.ladders()
+        for route in without:
+            fails, holds = (in_full("6.80", form, ladders[route], route) for ladders in (without, within))
+            yield conditional(fails, holds, condition, route=route)

@@ -54,7 +54,9 @@ def _blocked(n: Notation, route: str, options: Options) -> Finding:
         equal("6.81", n.gap[p], half * Sum(q, n.G[p, q] * (n.gap[q] * n.t[k] / n.e_tilde[q]), [0]), **options)
         for k in (p, q)
     )
-    return corrected(wrong, right, "t_p in the sum should be t_q", route=route)
+    return corrected(
+        wrong, right, "The t_p in the sum must be t_q, as in the usual BCS equation.", route=route
+    )
 
 
 @check("6.81")
@@ -96,8 +98,8 @@ def odd_gap(context: Context) -> Iterator[Finding]:
         return n.derived_gap[p], printed, n.boltzmann(2 * (n.e[1] - n.e[0]))
 
     note = (
-        "the sum must also leave out q = p, as 6.75 does: G_pp = 0 does not remove the term "
-        "G_p0 (Δ_0/ẽ_0) exp(−β(e_p − e_0)), which is as large as those that are kept"
+        "The sum must also leave out q = p, as that of 6.75 does. G_pp = 0 does not remove its term "
+        "G_p0 (Δ_−0/ẽ_0) exp(−β(e_p − e_0)), which is of the order that is kept. The limit T = 0 is right."
     )
     regimes = dataclasses.replace(SYMMETRIC, weights=(1, 2, 2)), ODD
     yield from misprint("6.82", lambda n: form(n, False), lambda n: form(n, True), note, regimes, 1)
@@ -142,8 +144,8 @@ def odd_particle_number(context: Context) -> Iterator[Finding]:
         return mean, 1 + Sum(p, bracket, excluding=[0]), n.boltzmann(2 * (n.e[1] - n.e[0]))
 
     note = (
-        "the exponential has the coefficient 1, not 2; and unless ε_0 = μ there is one more term, "
-        "for level 0 when the odd particle has left it"
+        "The exponential has the coefficient 1, not 2: it is the probability that the odd particle blocks "
+        "level p. Unless ε_0 = μ there is also a term for level 0, which is paired once the particle leaves."
     )
     yield from misprint(
         "6.88", lambda n: form(n, True), lambda n: form(n, False), note, (LEVEL_AT_MU, ODD), 1
@@ -164,9 +166,9 @@ def odd_quasiparticle_energy(context: Context) -> Iterator[Finding]:
         return n.derived("e_{#}", eq.QUASIPARTICLE_ENERGY)[p], n.e_tilde[p] + shift, remainder
 
     note = (
-        "it omits the k¹ term of 6.54, which tends to −(G̃/2)(Δ_0/ẽ_0)(Δ_1/ẽ_1) for every p, and a factor "
-        "Δ_0/ẽ_0, which is 1 if ε_0 = μ; in that case only a common shift is wrong, and the "
-        "differences e_p − e_q are as printed"
+        "It omits the k¹ term of 6.54, which tends to −(G̃/2)(Δ_−0/ẽ_0)(Δ_−1/ẽ_1) for every p, and a factor "
+        "Δ_−0/ẽ_0 on the braces. If ε_0 = μ that factor is 1, so the differences e_p − e_q are right as "
+        "printed. But e_p does not exceed ẽ_p as the text says: e_0 = ẽ_0 and e_1 = ẽ_1, also for g_1 = 2."
     )
     regimes = tuple(dataclasses.replace(regime, uniform=True) for regime in (SYMMETRIC, GRADED))
     yield from misprint("6.89", lambda n: form(n, True), lambda n: form(n, False), note, regimes, 0)

@@ -6,12 +6,14 @@ from functools import cache
 from typing import Any
 
 import mpmath
+import numpy as np
 import sympy
 
 from fockcheck.symbolic.bcs import equations as eq
 from fockcheck.symbolic.bcs import limits
 from fockcheck.symbolic.bcs.evaluation import Evaluation, Levels
 from fockcheck.symbolic.bcs.iteration import at_point, iterate, working_digits
+from fockcheck.symbolic.checks.section6_bcs.configurations import by_configurations
 from fockcheck.symbolic.checks.section6_bcs.notation import COUPLING, Notation, coupling_symbols
 from fockcheck.symbolic.engine import Finding, Term, asymptotic, corrected, equal, symbol
 from fockcheck.symbolic.engine.claims import Claim
@@ -22,19 +24,20 @@ DIGITS = 60
 MU = 0.25
 GAP_LABELS = {0: r"\mathrm{BCS}", 1: "+", -1: "-"}
 BY_SERIES, IN_FULL = "SymPy series of 6.54–6.60", f"the full equations 6.54–6.60 in {DIGITS} digits"
+BY_COUNTING = "a sum over all quasi-particle configurations in 2.44, with no use of 6.54–6.60"
 
 
 class Setting(Notation):
     """A notation in which the quantities of the full theory can be derived.
 
-    `derive` expands them. They are taken from `source` if the small parameter has to be put in by hand.
+    `derive` expands them. They are taken from `source` if that is given, and otherwise from `point`.
     """
 
     def __init__(
         self,
         point: Evaluation,
         derive: Callable[[Any], Any] = lambda value: value,
-        source: Evaluation | None = None,
+        source: Evaluation | Mapping[Any, Any] | None = None,
     ) -> None:
         super().__init__(point, GAP_LABELS[int(point[eq.eta])])
         self.point, self._derive, self._source = point, cache(derive), source or point
@@ -50,6 +53,11 @@ class Setting(Notation):
     def derived_gap(self) -> Term:
         """Δ_ηp as 6.56 gives it."""
         return self.derived(rf"\Delta_{{{self.gap_label}\,#}}", eq.GAP)
+
+    def counted(self) -> "Setting":
+        """The same solution, with its quantities derived from a sum over configurations."""
+        coupling = np.array([[self.G[p, q].value() for q in self.q.range] for p in self.p.range])
+        return Setting(self.point, source=by_configurations(self.point, coupling))
 
 
 # The left side, the printed right side, and the order of the remainder.
@@ -129,6 +137,10 @@ class Regime:
         """The solutions of the full equations at each β."""
         return _ladder(self)
 
+    def ladders(self) -> dict[str, list[Setting]]:
+        """Those solutions by each of the two numerical routes."""
+        return {IN_FULL: self.ladder(), BY_COUNTING: [setting.counted() for setting in self.ladder()]}
+
 
 @cache
 def _ladder(regime: Regime) -> list[Setting]:
@@ -142,10 +154,10 @@ def _ladder(regime: Regime) -> list[Setting]:
     return [Setting(solved(levels, beta, regime.eta, mu=MU)) for beta in regime.betas]
 
 
-def by_series(equation: str, form: Form, setting: Setting) -> Claim:
+def by_series(equation: str, form: Form, setting: Setting, label: str = "") -> Claim:
     """The claim that the series of the left side is the printed right side."""
     left, right, _ = form(setting)
-    return equal(equation, left, right, scope=f"{len(setting.p.range)} levels")
+    return equal(equation, left, right, scope=f"{len(setting.p.range)} levels", label=label)
 
 
 def in_full(equation: str, form: Form, ladder: list[Setting], scope: str = IN_FULL) -> Claim:
@@ -168,7 +180,8 @@ def expansion(
 ) -> Iterator[Finding]:
     """Prove a low-temperature form by series, and confirm the order of its remainder."""
     setting = regime.series(order, leading)
-    yield by_series(equation, form, setting)
+    dropped = "to leading order in β: each Boltzmann factor also comes without βe_p, and that term is dropped"
+    yield by_series(equation, form, setting, dropped if leading else "")
     yield callable_limit(equation, form, setting)
     with mpmath.workdps(regime.precision):
         yield in_full(equation, form, regime.ladder())
@@ -177,12 +190,13 @@ def expansion(
 def misprint(
     equation: str, printed: Form, correction: Form, note: str, regimes: tuple[Regime, ...], order: int
 ) -> Iterator[Finding]:
-    """Hold a printed low-temperature form and its correction against both routes, in each regime."""
+    """Hold a printed low-temperature form and its correction against every route, in each regime."""
     for regime in regimes:
         setting = regime.series(order)
         wrong, right = (by_series(equation, form, setting) for form in (printed, correction))
         yield corrected(wrong, right, note, route=BY_SERIES)
         yield callable_limit(equation, correction, setting)
         with mpmath.workdps(regime.precision):
-            wrong, right = (in_full(equation, form, regime.ladder()) for form in (printed, correction))
-            yield corrected(wrong, right, note, route=IN_FULL)
+            for route, ladder in regime.ladders().items():
+                wrong, right = (in_full(equation, form, ladder, route) for form in (printed, correction))
+                yield corrected(wrong, right, note, route=route)

@@ -28,7 +28,7 @@ from fockcheck.symbolic.engine.functions import cosh, derivative, log, tanh
 
 _STEP = 2.0**-50
 _DIFFERENCED = Tolerance(1e-24, "a central difference with a step of 2⁻⁵⁰ has an error of order 1e-30")
-_MISPRINT = "the second u_p in the pairing term should be u_q"
+_MISPRINT = "The second u_p of the pairing term must be u_q, as in 6.42."
 
 
 def _in_boltzmann_factors() -> dict[Any, Any]:

@@ -20,7 +20,7 @@ from fockcheck.symbolic.checks.section6_bcs.notation import (
     half,
     matrix,
 )
-from fockcheck.symbolic.engine import Context, Finding, Product, Sum, Term, check, equal, symbol
+from fockcheck.symbolic.engine import Context, Finding, Function, Product, Sum, Term, check, equal, symbol
 from fockcheck.symbolic.engine.functions import tanh
 
 
@@ -117,6 +117,10 @@ def contractions(context: Context) -> Iterator[Finding]:
         symbol(r"\mathcal{R}^1_{0\,p}", contraction(1)),
     )
     yield equal("6.39", plain, half * (1 - rotation * n.t[n.p]), **ANY_NUMBER)
+    a, a_bar, c, c_bar = (leaf[n.p] for leaf in _operators("a", space.a))
+    mean = Function(r"\left\langle #1\right\rangle", space.mean, linear=True)
+    means = matrix(mean(c * a), mean(a_bar * a), mean(c * c_bar), mean(a_bar * c_bar))
+    yield equal("6.39", plain, means, **ANY_NUMBER)
     yield equal("6.41", twisted, half * (1 - rotation * n.t[n.p] ** -1), **ANY_NUMBER)
 
 
