@@ -1,7 +1,7 @@
 """SymPy proofs and mpmath asymptotics, and the algebra that they are written in."""
 
 from fockcheck.symbolic import liouville
-from fockcheck.symbolic.abstract import SIGMA, AnyMatrix, any_generator, any_matrices
+from fockcheck.symbolic.abstract import SIGMA, any_generator, any_matrices
 from fockcheck.symbolic.engine import (
     Context,
     Function,
@@ -17,7 +17,6 @@ from fockcheck.symbolic.engine import (
     equal,
     functions,
     indices,
-    number,
     symbol,
 )
 from fockcheck.symbolic.engine.calculus import DIFFERENCES, Variable
@@ -33,7 +32,6 @@ from fockcheck.symbolic.series import continuum_series, low_temperature_series
 __all__ = [
     "DIFFERENCES",
     "SIGMA",
-    "AnyMatrix",
     "Context",
     "CounterExample",
     "FermionOperator",
@@ -64,7 +62,6 @@ __all__ = [
     "indices",
     "liouville",
     "low_temperature_series",
-    "number",
     "prove",
     "random_point",
     "rational",

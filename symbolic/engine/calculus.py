@@ -44,6 +44,15 @@ def slope(function: Callable[[float], Any], point: float, order: int = 1) -> Any
     return _weighted(function, ((point + k * _STEP, w / _STEP**order) for k, w in _STENCILS[order].items()))
 
 
+def cross_derivative(function: Callable[[Any], Any], first: Any, second: Any) -> Any:
+    """The mixed second derivative at 0 along two directions, by polarisation."""
+
+    def curvature(direction: Any) -> Any:
+        return slope(lambda step: function(direction * step), 0.0, 2)
+
+    return (curvature(first + second) - curvature(first + second * -1)) / 4
+
+
 def quadrature(function: Callable[[float], Any], upper: float) -> Any:
     """The integral from 0 of a smooth numerical function, to within `DIFFERENCES`."""
     return _weighted(function, zip((_NODES + 1) * upper / 2, _WEIGHTS * upper / 2, strict=True))

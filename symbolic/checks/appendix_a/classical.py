@@ -10,8 +10,8 @@ from fockcheck.symbolic.engine import Context, Finding, Function, Term, check, c
 from fockcheck.symbolic.engine.functions import block_matrix
 
 _NOTE = (
-    "The lower entry of the middle column must be δ ∂H/∂q, not δ ∂H/∂p. The overall sign follows "
-    "df/dt = {H, f} of A.36 with {q, p} = 1, which is Hamilton's motion with the time reversed."
+    "The lower entry of the middle column must be δ ∂H/∂q, not δ ∂H/∂p. The signs are left as printed: they "
+    "follow df/dt = {H, f} of A.36 with {q, p} = 1, and are opposite to those of Hamilton's equations."
 )
 _column = Function(r"\begin{pmatrix}#1\\ #2\end{pmatrix}", lambda *halves: np.concatenate(halves)[:, None])
 _POINT = {name: UNKNOWN.array(name, 2) for name in "qp"}

@@ -25,7 +25,10 @@ from fockcheck.symbolic.gaussian import Gaussian
 from fockcheck.symbolic.inputs import Samples
 
 _ENTROPY = rf"S\{{{STATE}\}}"
-_SIGN = "The last term of the first line must be + ln Tr D. The second line is right."
+_SIGN = (
+    "The last term of the first line must be + ln Tr D, as in 1.2. As printed, the entropy would depend on "
+    "how D is normalised. The second line is right."
+)
 
 
 def _related(value: Any) -> Any:

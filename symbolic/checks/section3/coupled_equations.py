@@ -23,9 +23,11 @@ from fockcheck.symbolic.checks.section3.notation import (
     small,
     tagged,
 )
-from fockcheck.symbolic.engine import Context, Finding, Term, check, equal, number, symbol
+from fockcheck.symbolic.checks.section3.operators import BRANCH
+from fockcheck.symbolic.engine import Context, Finding, Term, check, conditional, equal, number, symbol
 from fockcheck.symbolic.engine.calculus import DIFFERENCES, under_logarithm
-from fockcheck.symbolic.engine.functions import commutator, log, tr
+from fockcheck.symbolic.engine.claims import Claim
+from fockcheck.symbolic.engine.functions import commutator, exp, log, tr
 from fockcheck.symbolic.fock import fock_space
 from fockcheck.symbolic.gaussian import Gaussian
 from fockcheck.symbolic.hamiltonian import Hamiltonian
@@ -175,3 +177,29 @@ def characteristic_function(context: Context) -> Iterator[Finding]:
     yield close("3.49", phi, log(tagged("Z", "A", (paths.source.operator @ paths.trial.state(BETA)).trace())))
     yield close("3.49", phi, log(Z))
     yield close("3.50", log(Z), -paths.at("l", "a", 0) + half * tr(log(1 + paths.at(T, "a", 0))))
+
+
+@check("3.50")
+def branch_of_the_logarithm(context: Context) -> Iterator[Finding]:
+    """For free fermions and the source exp(−iθN), the principal logarithm is right only for |θ| < π."""
+    space, one_body = fock_space(3), Samples(context.rng).hermitian("B", 3)
+
+    def in_fock_space(angle: float) -> Any:
+        return scipy.linalg.expm(-BETA * space.one_body(one_body) - 1j * angle * space.number).trace()
+
+    def by_modes(angle: float) -> Any:
+        return np.prod(1 + np.exp(-BETA * np.linalg.eigvalsh(one_body) - 1j * angle))
+
+    def claim(trace: Callable[[float], Any], angle: float) -> Claim:
+        # With no interaction the exact 𝒜(0) = exp(−βK − iθN) is Gaussian, and so is the stationary one.
+        block = BETA * one_body + 1j * angle * np.eye(3)
+        l = symbol("l^{[a]}(0)", block.trace() / 2)
+        matrix = symbol(f"{T}^{{[a]}}(0)", scipy.linalg.expm(scipy.linalg.block_diag(-block, block.T)))
+        label = "exponentiated, since ln Z is defined only up to 2πi"
+        return equal("3.50", symbol("Z", trace(angle)), exp(-l + half * tr(log(1 + matrix))), label=label)
+
+    for trace, route in (
+        (in_fock_space, "trace of the Fock-space exponential"),
+        (by_modes, "closed form for independent modes"),
+    ):
+        yield conditional(claim(trace, 1.3 * np.pi), claim(trace, 0.7 * np.pi), BRANCH, route=route)

@@ -185,9 +185,8 @@ def trace_of_a_product(context: Context) -> Iterator[Finding]:
     angles = np.array([0.6j * np.pi, 0.3, -0.5])
     turn = Gaussian.from_exponent(np.diag([*angles, *-angles]))
     for equation, tag in (("3.25", "a"), ("3.34", "A")):
-        within = equal(
-            equation, symbol("Z", (a.operator @ d.operator).trace()), _norm(a, d, tag), equivalent=_SIMILAR
-        )
+        Z = symbol("Z", (a.operator @ d.operator).trace())
+        within = equal(equation, Z, _norm(a, d, tag), label="near the unit operator", equivalent=_SIMILAR)
         for value, route in (
             ((turn.operator @ turn.operator).trace(), "trace of the product in Fock space"),
             (np.prod(2 * np.cosh(angles)), "closed form for independent modes"),

@@ -40,9 +40,11 @@ from fockcheck.symbolic.hamiltonian import blocks
 from fockcheck.symbolic.inputs import Samples, Unknowns
 
 BRANCH = (
-    "The root, or the logarithm, must be continued from the unit operator: T fixes the operator only up to a "
-    "sign. The principal value is right for Hermitian operators, and may have the wrong sign otherwise."
+    "Section 3 names no branch. The root, or the logarithm, must be continued from the unit operator, since "
+    "τ and T fix the operator only up to a sign. The principal value is right if the exponents L are "
+    "Hermitian, and may give the trace the wrong sign otherwise, as for a gauge angle beyond π."
 )
+_UNAMBIGUOUS = f"{BRANCH} The determinant that is shown needs no choice of branch."
 _PAIRED = {f"sign of -{L}": "by 3.5, L and −L have the same eigenvalues"}
 DENSITY_BLOCKS = r"\rho", r"\kappa_-", r"\kappa_+"
 
@@ -131,7 +133,8 @@ def trace(context: Context) -> Iterator[Finding]:
     ):
         zeta = symbol(r"\zeta", value)
         principal = equal("3.7", zeta, _printed_traces(constant, exponent)[0])
-        yield conditional(principal, equal("3.7", zeta, _true_trace(constant, exponent)), BRANCH, route=route)
+        continued = equal("3.7", zeta, _true_trace(constant, exponent))
+        yield conditional(principal, continued, _UNAMBIGUOUS, route=route)
 
 
 @check("3.8")

@@ -10,7 +10,7 @@ import scipy.linalg
 from fockcheck.symbolic.checks.appendix_a.notation import commutator, dot, half, tensors
 from fockcheck.symbolic.checks.appendix_a.operators import Observable
 from fockcheck.symbolic.checks.section4.continuation import Continued
-from fockcheck.symbolic.checks.section4.equilibrium import Equilibrium, cross_derivative
+from fockcheck.symbolic.checks.section4.equilibrium import Equilibrium
 from fockcheck.symbolic.checks.section4.sources import (
     MATRIX,
     UNKNOWN_START,
@@ -26,8 +26,8 @@ from fockcheck.symbolic.checks.section4.witnesses import (
     close,
     observable_symbols,
 )
-from fockcheck.symbolic.engine import Context, Finding, Term, check, conditional, symbol
-from fockcheck.symbolic.engine.calculus import Variable
+from fockcheck.symbolic.engine import Context, Finding, Term, check, symbol
+from fockcheck.symbolic.engine.calculus import Variable, cross_derivative
 from fockcheck.symbolic.engine.functions import cosh, coth, exp, sinh
 from fockcheck.symbolic.engine.typeset import latex
 from fockcheck.symbolic.liouville import Tensor
@@ -61,23 +61,20 @@ def _coth_of_the_rest(tensor: Tensor) -> Any:
 
 @check("4.54")
 def without_the_vanishing_eigenvalues(context: Context) -> Iterator[Finding]:
-    """With coth taken on the other eigenvalues of K₀, the formula misses what the vanishing ones give."""
+    """The formal expression holds as the paper says: where K₀'s vanishing eigenvalues play no part."""
     generic = FockWitness.random(context.rng)
     (R, _, beta), (K, F, C) = generic.state.symbols(), tensors(generic.state.expansion, "K F C", "_0")
     orthogonal = dot(F, C, C, generic.observables[1]).value()
-    special, claims = replace(generic, first=Observable(orthogonal / np.linalg.norm(orthogonal))), []
-    partial_coth = replace(coth, compute=_coth_of_the_rest)
-    for witness in (generic, special):
-        Qg, Qd = witness.observables
-        formal = -half * dot(Qg, partial_coth(half * beta * K), commutator(R, Qd))
-        claims.append(close("4.54", witness.correlation, formal))
-    condition = (
-        "K₀ always has vanishing eigenvalues, as the paper notes. With coth taken on the others, it holds "
-        "if one observable is of the form F₀ : [R₀, X]; otherwise use 4.63."
-    )
-    yield conditional(
-        claims[0], claims[1], condition, route="the stationary point of 2.4, found in Fock space"
-    )
+    special = replace(generic, first=Observable(orthogonal / np.linalg.norm(orthogonal)))
+    (Qg, Qd), partial_coth = special.observables, replace(coth, compute=_coth_of_the_rest)
+    formal = -half * dot(Qg, partial_coth(half * beta * K), commutator(R, Qd))
+    label = "for Q_γ = F₀ : [R₀, X], which has no part along the vanishing eigenvalues of K₀"
+    yield close("4.54", special.correlation, formal, label=label)
+
+    (Qg, Qd), limit = generic.observables, Continued(generic.state)
+    formal = -half * limit(dot(Qg, coth(half * beta * limit.K), limit.C, Qd))
+    label = "for any observables, by 4.48, in the limit from a C₀ and a K₀ that have inverses"
+    yield close("4.54", generic.correlation, formal, label=label)
 
 
 @check("4.58")

@@ -11,7 +11,6 @@ import scipy.special
 from fockcheck.symbolic.checks.appendix_a.notation import FIELD, GRAND_POTENTIAL, STATE, Bound, of
 from fockcheck.symbolic.checks.appendix_a.operators import Biased, Observable
 from fockcheck.symbolic.engine import Function, Term, symbol
-from fockcheck.symbolic.engine.calculus import slope
 from fockcheck.symbolic.fock import fock_space
 from fockcheck.symbolic.hamiltonian import Hamiltonian
 from fockcheck.symbolic.inputs import Samples
@@ -40,15 +39,6 @@ def density_of(contraction: Any) -> Any:
 def von_neumann_entropy(contraction: Any) -> Any:
     """−Tr D ln D of that operator."""
     return scipy.special.entr(np.linalg.eigvalsh(density_of(contraction))).sum()
-
-
-def cross_derivative(function: Callable[[Observable], Any], first: Observable, second: Observable) -> Any:
-    """∂²/∂ξ_γ∂ξ_δ of a function of the source ξ_γ Q_γ + ξ_δ Q_δ, at no source."""
-
-    def curvature(direction: Observable) -> Any:
-        return slope(lambda xi: function(direction * xi), 0.0, 2)
-
-    return (curvature(first + second) - curvature(first + second * -1)) / 4
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ import scipy.linalg
 from fockcheck.symbolic.checks.appendix_a.notation import OBSERVABLE, STATE, Bound, dot, half, tensors
 from fockcheck.symbolic.checks.appendix_a.operators import Observable
 from fockcheck.symbolic.checks.section4.continuation import Continued
-from fockcheck.symbolic.checks.section4.equilibrium import PINNED, Equilibrium, cross_derivative
+from fockcheck.symbolic.checks.section4.equilibrium import PINNED, Equilibrium
 from fockcheck.symbolic.checks.section4.witnesses import close, observable_symbols
 from fockcheck.symbolic.engine import Context, Finding, Sum, Term, asymptotic, check, indices, symbol
-from fockcheck.symbolic.engine.calculus import Variable, slope
+from fockcheck.symbolic.engine.calculus import Variable, cross_derivative, slope
 from fockcheck.symbolic.engine.functions import Tr, exp, log
 
 _KUBO, _CHANGE, _STRENGTHS = r"C^{\mathrm K}_{\gamma\delta}", rf"\delta{STATE}", np.array([0.9, -0.6])

@@ -42,7 +42,10 @@ from fockcheck.symbolic.engine.typeset import latex as latex_of
 UNKNOWN_START, MATRIX = r"\mathcal Y", r"\mathcal T"
 u = Variable("u", [0.2, 0.6])
 _grouped = Function(r"\left(#1\right)", lambda value: value, linear=True)
-_SIGN = "The left side must hold −H₀T − TH₀, an anticommutator; the last term has the wrong sign."
+_SIGN = (
+    "The left side must hold −H₀T − TH₀: the term +TH₀ has the wrong sign. The next step of the text, and "
+    "4.59, use the right one."
+)
 
 
 def first_order(latex: str, tag: str, point: str = "") -> str:

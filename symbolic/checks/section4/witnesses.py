@@ -12,9 +12,9 @@ import scipy.linalg
 from fockcheck.symbolic.checks.appendix_a.notation import OBSERVABLE
 from fockcheck.symbolic.checks.appendix_a.operators import Observable
 from fockcheck.symbolic.checks.section3.notation import Reading
-from fockcheck.symbolic.checks.section4.equilibrium import Equilibrium, cross_derivative
+from fockcheck.symbolic.checks.section4.equilibrium import Equilibrium
 from fockcheck.symbolic.engine import Term, equal, symbol
-from fockcheck.symbolic.engine.calculus import DIFFERENCES, quadrature, slope
+from fockcheck.symbolic.engine.calculus import DIFFERENCES, cross_derivative, quadrature, slope
 from fockcheck.symbolic.fock import generator_basis
 from fockcheck.symbolic.stationary import Solution, Solver, TrialSpace
 

@@ -9,7 +9,7 @@ import scipy.linalg
 from fockcheck.symbolic.checks.section2.restricted import BETA, moderate_hamiltonian
 from fockcheck.symbolic.checks.section3.notation import half
 from fockcheck.symbolic.engine import Context, Finding, Function, Tolerance, check, equal, symbol
-from fockcheck.symbolic.engine.calculus import DIFFERENCES, slope
+from fockcheck.symbolic.engine.calculus import DIFFERENCES, cross_derivative, slope
 from fockcheck.symbolic.engine.functions import coth
 from fockcheck.symbolic.fock import fock_space, generator_basis
 from fockcheck.symbolic.inputs import Samples
@@ -39,12 +39,6 @@ def _sandwich(left: Any, kernel: Any, right: Any) -> Any:
     return (left @ np.tensordot(kernel @ _coordinates(right), _BASIS, 1)).trace() / 2
 
 
-def _mixed(function: Callable[[Any], Any], first: Any, second: Any) -> Any:
-    """The mixed second derivative at 0 along two directions, by polarisation."""
-    plus, minus = first + second, first - second
-    return (slope(lambda x: function(x * plus), 0, 2) - slope(lambda x: function(x * minus), 0, 2)) / 4
-
-
 @check("7.5", "7.6")
 def correlations(context: Context) -> Iterator[Finding]:
     """The stability matrix and the RPA kernel give the Kubo and the ordinary correlations."""
@@ -72,7 +66,9 @@ def correlations(context: Context) -> Iterator[Finding]:
         ("7.5", generic, shifted, "the Kubo correlation of any observables"),
         ("7.6", generic, sourced, ""),
     ):
-        C = symbol(r"C_{\gamma\delta}", _mixed(phi, *(space.quadratic(matrix) / 2 for matrix in matrices)))
+        C = symbol(
+            r"C_{\gamma\delta}", cross_derivative(phi, *(space.quadratic(matrix) / 2 for matrix in matrices))
+        )
         first, second = map(symbol, (r"\mathcal Q_\gamma", r"\mathcal Q_\delta"), matrices)
         if equation == "7.5":
             yield equal(

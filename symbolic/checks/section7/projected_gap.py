@@ -18,7 +18,7 @@ from fockcheck.symbolic.engine import (
     Sum,
     Term,
     check,
-    corrected,
+    conditional,
     equal,
     indices,
     number,
@@ -33,8 +33,9 @@ from fockcheck.symbolic.inputs import Unknowns
 _LEVELS, _MU, _BETA = np.array([-0.55, 0.3, 0.7]), 0.05, 1.6
 _COUPLING = np.array([[0, 2.2, 1.8], [2.2, 0, 2.5], [1.8, 2.5, 0]])
 _NOTE = (
-    "The root must hold the projected gap Δ_ηq, as in 6.52 and 6.56. "
-    "The printed Δ_q is what the text below 7.10 calls the gap of standard BCS theory."
+    "A matter of notation: Δ_q under the root must be read as the projected gap Δ_ηq, as in 6.52 and 6.56, "
+    "which this equation restates. It is not the gap of standard BCS theory, although the text below 7.10 "
+    "writes that with the same symbol."
 )
 
 
@@ -86,7 +87,7 @@ def _gap_equation(sign: int, gaps: Any, energies: Any, under_root: Term) -> Any:
 
 @check("7.9")
 def gap_equation(context: Context) -> Iterator[Finding]:
-    """The optimum obeys the gap equation with the projected gap under the root, not with the BCS gap."""
+    """The optimum obeys the gap equation, if Δ_q under the root is short for the projected gap."""
     for solve, route in (
         (_by_maximisation, "direct maximisation of 2.44 in Fock space"),
         (_by_section_six, "iteration of 6.54–6.57 in multiple precision"),
@@ -95,7 +96,7 @@ def gap_equation(context: Context) -> Iterator[Finding]:
         for eta in (1, -1):
             gaps, energies = solve(eta)
             printed = _gap_equation(eta, gaps, energies, symbol(r"\Delta", standard))
-            yield corrected(
+            yield conditional(
                 printed,
                 _gap_equation(eta, gaps, energies, symbol(r"\Delta_{\eta#}", gaps)),
                 _NOTE,
