@@ -4,8 +4,9 @@ Only the names listed here, in `fockcheck.symbolic`, `fockcheck.exact`, `fockche
 `fockcheck.testing` are public. They are imported on first use, so that the command line starts at once.
 """
 
-import importlib
 from typing import TYPE_CHECKING
+
+from fockcheck.models.lazy import lazy_attributes
 
 if TYPE_CHECKING:
     from fockcheck.exact import spectrum as spectrum
@@ -64,11 +65,7 @@ _HOMES = {
 
 if not TYPE_CHECKING:
     __all__ = sorted(_HOMES)
-
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'fockcheck' has no attribute {name!r}")
-        return getattr(importlib.import_module(f"fockcheck.{_HOMES[name]}"), name)
+    __getattr__ = lazy_attributes(__name__, _HOMES)
 
     def __dir__() -> list[str]:
         return __all__

@@ -130,7 +130,12 @@ def _own_checks(item: Check | str | os.PathLike[str]) -> list[Check]:
 
 
 def _survey(plan: Plan, seed: int) -> tuple[list[Survey], list[Outcome]]:
-    survey, outcomes = survey_model(plan, seed)
+    try:
+        survey, outcomes = survey_model(plan, seed)
+    except Exception as error:
+        # A solver that breaks on one model is a finding, and must not lose the rest of the audit.
+        name, reason = plan.model.name, f"{type(error).__name__}: {error}"
+        return [], [Outcome(f"model.solve[{name}]", "The methods answer.", (), (), name, "fail", reason)]
     return [survey], outcomes
 
 

@@ -78,6 +78,6 @@ def gauge_freedom(context: Context) -> Iterator[Finding]:
             s.equal("B.9", other, printed, "for particle number, at one of the solutions", tolerance=SOLVED),
             s.equal("B.9", least, printed, "for particle number, at the least solution", tolerance=SOLVED),
             "M must be regular. For a projection on particle number it is singular along the gauge rotations "
-            "on either side of T̂ᵈ, and the fields are fixed only up to those: take the pseudo-inverse",
+            "on either side of T̂ᵈ, and the fields are fixed only up to those: take the pseudo-inverse.",
             route="the fields solved for in Fock space",
         )

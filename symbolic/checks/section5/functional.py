@@ -106,8 +106,8 @@ def branch_of_the_logarithm(context: Context) -> Iterator[Finding]:
         yield conditional(
             equal("5.15", left, constants + half * principal, simplify=same_exponential),
             equal("5.15", left, constants + half * (principal + 2 * pi * i * symbol("m", round(winding)))),
-            "the logarithm must be continued from the unit element: m counts the turns that this adds to the "
-            "principal value, and an odd m reverses the sign of the weight",
+            "The logarithm must be continued from the unit element: m counts the turns that this adds to the "
+            "principal value, and an odd m reverses the sign of the weight.",
             route="the trace of the four operators in Fock space",
         )
 

@@ -109,7 +109,7 @@ def angular_momentum_component(context: Context) -> Iterator[Finding]:
         equal("5.4", P, _mean(theta, integrand), scope="n = 3"),
         equal("5.4", P, _mean(theta, integrand, 4), scope="n = 3"),
         "J_z − M must be an integer, as it is among states of one number parity. Fock space holds both "
-        "integer and half-integer J_z, and there θ must run to 4π",
+        "integer and half-integer J_z, and there θ must run to 4π.",
         route="the values of J_z of the basis states",
     )
 

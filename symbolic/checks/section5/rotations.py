@@ -63,8 +63,8 @@ def angular_momentum(context: Context) -> Iterator[Finding]:
     yield conditional(
         equal("5.5", transfer, printed),
         equal("5.5", transfer, printed * odd),
-        "it must act on states whose number parity is that of 2J. Fock space holds both integer and "
-        "half-integer spins, and there the integral must cover SU(2), of volume 16π²",
+        "It must act on states whose number parity is that of 2J. Fock space holds both integer and "
+        "half-integer spins, and there the integral must cover SU(2), of volume 16π².",
         route="multiplets built with ladder operators",
     )
 

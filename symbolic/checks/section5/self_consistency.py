@@ -156,6 +156,6 @@ def eigenvalues(context: Context) -> Iterator[Finding]:
         shifted.solution("for particle number, at one of the equivalent maxima"),
         traceless.solution("for particle number, with tr 𝒩H₀ = 0 and the pseudo-inverse"),
         "M must be regular. For a projection on particle number it is singular, since adding a multiple of 𝒩 "
-        "to H₀ changes nothing: take the pseudo-inverse, which gives the solution with tr 𝒩H₀ = 0",
+        "to H₀ changes nothing: take the pseudo-inverse, which gives the solution with tr 𝒩H₀ = 0.",
         route="the maximum found in Fock space",
     )

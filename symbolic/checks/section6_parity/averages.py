@@ -33,8 +33,8 @@ from fockcheck.symbolic.gaussian import Gaussian
 from fockcheck.symbolic.inputs import Samples, Unknowns
 
 _SIGNED = (
-    "the products run over n of the 2n eigenvalues, one of each pair ±e: those of the quasi-particles whose "
-    "vacuum is even. They are not all positive, and the root takes the sign of their product"
+    "The products run over n of the 2n eigenvalues, one of each pair ±e: those of the quasi-particles whose "
+    "vacuum is even. They are not all positive."
 )
 
 
@@ -101,9 +101,10 @@ def products_over_levels(context: Context) -> Iterator[Finding]:
         whole = equal("6.22", r, Product(every, tanh(b / 2 * levels[every])), label="over all 2n eigenvalues")
         route = "the traces with and without the parity operator"
         yield conditional(whole, within, _SIGNED, route=route)
-        yield conditional(
-            equal("6.22", r, root, label="with the principal root"), within, _SIGNED, route=route
-        )
+        sign = symbol(r"\pm", np.sign(own).prod())
+        reason = "tanh is odd, and a determinant of order 2n is even in its matrix"
+        even = dict.fromkeys([f"sign of {NUMBER}", r"sign of \frac{\beta}{2}"], reason)
+        yield equal("6.22", r, sign * root, label="with the sign of the remark at 6.16", equivalent=even)
 
         energies, states = np.linalg.eigh(field)
         states = states[:, [np.abs(energies - level).argmin() for level in own]]

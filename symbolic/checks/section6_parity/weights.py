@@ -20,7 +20,6 @@ from fockcheck.symbolic.engine import (
     Product,
     Sum,
     check,
-    conditional,
     equal,
     symbol,
 )
@@ -123,13 +122,12 @@ def weights(context: Context) -> Iterator[Finding]:
             equivalent=SAME_DETERMINANT,
         )
         sign = symbol("(-1)^{n(n-1)/2}", (-1) ** (n * (n - 1) // 2))
-        yield conditional(
-            equal("6.7", r, det(symbol(NUMBER, number_matrix(n)) * (1 - 2 * Rad)) ** half),
-            equal("6.7", r, sign * pfaffian((1 - 2 * Rad) * symbol(r"\sigma", swap(n)))),
-            "the root is not the principal one: r is negative when an odd number of levels lies below μ. The "
-            "remark at 6.16 fixes the sign by continuity, and a Pfaffian gives it directly",
-            route="the traces with and without the parity operator",
+        root = (
+            symbol(r"\pm", (-1) ** occupied) * det(symbol(NUMBER, number_matrix(n)) * (1 - 2 * Rad)) ** half
         )
+        yield equal("6.7", r, root, label="with the sign of the remark at 6.16")
+        direct = sign * pfaffian((1 - 2 * Rad) * symbol(r"\sigma", swap(n)))
+        yield equal(None, r, direct, label="a Pfaffian gives the sign directly")
 
 
 @check("6.8", "6.16")
