@@ -148,11 +148,8 @@ def _followed(
     def size(position: float) -> float:
         return float((_coldness(position) / problem.scale * seed.attraction) ** 1.5)
 
-    trail, start, mu = (
-        Trail(problem, template, _STRIDE, size),
-        _position(first * problem.scale),
-        _first_mu(problem, first),
-    )
+    trail = Trail(problem, template, _STRIDE, size, patience=8 if additive else 1)
+    start, mu = _position(first * problem.scale), _first_mu(problem, first)
     if not trail.begin(start, template(start, mu), mu):
         return dict.fromkeys(temperatures, f"no {seed.name} solution was found at high temperature")
     outcomes: dict[float, PathSolution | str] = {}

@@ -119,6 +119,7 @@ class Trail:
     `template` gives the path at s and μ, whose coefficients are then predicted.
 
     `stride` is the longest step. `size` gives the natural size of the residual at s, if that is below 1.
+    After `patience` steps have had to be halved, the solution counts as lost.
     """
 
     def __init__(
@@ -127,11 +128,12 @@ class Trail:
         template: Callable[[float, Array], Path],
         stride: float,
         size: Callable[[float], float] = lambda _: 1.0,
+        patience: int = 6,
     ) -> None:
         self._problem, self._template, self._size = problem, template, size
         self._stride = self._step = stride
         self._known: list[tuple[float, Stage]] = []
-        self._newton = Newton()
+        self._newton, self._patience = Newton(), patience
 
     @property
     def position(self) -> float:
@@ -167,10 +169,10 @@ class Trail:
             short = step < self._stride / 3
             if self.begin(position, *self._predicted(position), strict=not short):
                 self._step = min(self._stride, 1.3 * self._step)
-            elif step < self._stride / 8:
+            elif step < self._stride / 8 or not self._patience:
                 return None
             else:
-                self._step = step / 2
+                self._step, self._patience = step / 2, self._patience - 1
         return refined(self._problem, Newton(), self._known[-1][1])
 
     def _predicted(self, position: float) -> tuple[Path, Array]:

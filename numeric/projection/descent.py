@@ -54,10 +54,15 @@ def candidate(
             local = state.local(numbers)
             return problem.mean_numbers(state.contraction) - targets, state.products(local, local), state
 
-        state = tuned(evaluate, len(numbers), max(slack, _NUMBERS * sectors.modes))
+        state = tuned(
+            evaluate, len(numbers), max(slack, _NUMBERS * sectors.modes), 8 + beta * problem.scale / 20
+        )
         means = problem.mean_numbers(state.contraction)
         energy, mismatch = state.mismatch(problem.fields(mu), beta)
-        objective, miss = beta * (energy + mu @ targets), float(np.abs(means - targets).max())
+        objective, miss = (
+            beta * (energy + mu @ targets),
+            max(0.0, float(np.abs(means - targets).max()) - slack),
+        )
         local = np.array([state.effective(matrix) for matrix in state.local(numbers)])
         overlaps = state.products(local, np.concatenate([local, mismatch[None]]))
         shifts = -np.linalg.solve(
@@ -119,11 +124,20 @@ def _noise(current: Candidate) -> float:
     )
 
 
+def _slack(current: Candidate) -> float:
+    """An error in the mean numbers that changes the objective far less than the next step will."""
+    if current.problem.targets is None:
+        return 0.0
+    numbers = current.state.local(current.problem.numbers)
+    variance = float(np.linalg.eigvalsh(current.state.products(numbers, numbers))[0])
+    return 0.01 * min(1.0, current.error) * min(1.0, max(variance, 0.0))
+
+
 def _line_search(current: Candidate, direction: Array, attempts: int) -> Candidate | None:
-    state, noise = current.state, _noise(current)
+    state, noise, slack = current.state, _noise(current), _slack(current)
 
     def at(length: float) -> Candidate:
-        exponent, slack = state.exponent + length * direction, min(1e-7, 1e-4 * current.error**2)
+        exponent = state.exponent + length * direction
         return candidate(current.problem, state.sectors, current.beta, exponent, current.mu, slack)
 
     def slope(point: Candidate) -> float:

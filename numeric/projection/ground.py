@@ -37,6 +37,8 @@ def ground_result(
     found = []
     for start in range(starts or 2):
         matrix, noise = seeds[0].matrix, random_form(rng, n, real=False)
+        if not any(seed.name == "paired" for seed in seeds):
+            noise = quadratic_form(noise[:n, :n])
         kick = matrix / np.linalg.norm(matrix, 2) + (1.0 if start else 0.1) * noise / np.linalg.norm(noise, 2)
         found.append(_minimum(problem, sandwich, _turned(vacuum, kick).contraction))
     energy, gradient, contraction = min(found, key=lambda item: item[0])

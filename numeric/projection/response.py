@@ -54,7 +54,7 @@ class Response:
         step = self._step / (np.abs(local / (1 + np.abs(state.spacings))).max() or 1)
         change = step * state.lifted(local)
         ahead, behind = (TrialState(state.sectors, state.exponent + sign * change) for sign in (1, -1))
-        return self.vector(self._mismatch(ahead) - self._mismatch(behind)) / (2 * step)
+        return self.vector((self._mismatch(ahead) - self._mismatch(behind)) / (2 * step))
 
     def _mismatch(self, trial: TrialState) -> Array:
         """Without the parts that govern no likely state. They never converge, and turn with the basis."""

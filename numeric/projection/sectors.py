@@ -1,6 +1,5 @@
 """The quasi-particles of an Ĥ₀ that commutes with an abelian group (5.44)."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -77,11 +76,6 @@ class Sectors:
             neutral = not leading[members[0]]
             columns = np.concatenate([members, members + n]) if neutral else members + n * holes[members]
             self._blocks.append(_Block(members, nambu_elements(frame)[:, columns], neutral))
-
-    @cached_property
-    def size(self) -> int:
-        """The number of real parameters of Ĥ₀."""
-        return int(self.allowed.sum() - self.allowed[:, self.modes :].trace())
 
     def diagonalised(self, exponent: Array) -> tuple[Array, Array]:
         """The eigenvalues of n quasi-particles, and the Bogoliubov matrix.

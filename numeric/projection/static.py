@@ -39,9 +39,11 @@ def best_candidate(
     points += [candidate(problem, sectors, item.beta, item.state.exponent, item.mu) for item in given]
     distinct: list[Candidate] = []
     for point in (relaxed(point, _ROUGH) for point in points):
-        # A mixed state that is best here may have several pure ones below it, so only frozen twins are
-        # dropped.
-        if not any(_same_frozen(point, other) for other in distinct):
+        twins = sum(
+            other.beta == point.beta and abs(other.objective - point.objective) < 1e-7 for other in distinct
+        )
+        # A mixed state may have several pure ones below it, so a few of its twins are cooled too.
+        if twins < (1 if point.state.occupations.entropy < 1e-3 else 3):
             distinct.append(point)
     rng = np.random.default_rng(seed)
     best = min(
@@ -69,11 +71,6 @@ def _mid_gap(point: Candidate) -> Candidate:
     moved = relaxed(candidate(problem, state.sectors, point.beta, exponent, mu), _FINE)
     as_good = moved.objective <= point.objective + 1e-12 * (abs(point.objective) + point.beta * problem.scale)
     return moved if as_good and moved.error <= CONVERGED and moved.miss <= 1e-10 else point
-
-
-def _same_frozen(first: Candidate, second: Candidate) -> bool:
-    same = first.beta == second.beta and abs(first.objective - second.objective) < 1e-7
-    return same and first.state.occupations.entropy < 1e-3
 
 
 def _cooled(point: Candidate, beta: float, rng: np.random.Generator) -> Candidate:

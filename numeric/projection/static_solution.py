@@ -101,7 +101,8 @@ class StaticSolution(Solution):
     def _characteristic(self, matrix: Array) -> float:
         if not self._stays(matrix):
             raise NotApplicableError(
-                "the source breaks a symmetry that this solution keeps; use projected-hfb, or exact"
+                "the source breaks a symmetry that the unbroken solution keeps; "
+                "use exact, or a broken branch of projected-hfb"
             )
         beta, problem = 1 / self.temperature, self.problem.at_mu(self.mu)
         sectors = self._state.sectors

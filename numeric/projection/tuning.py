@@ -13,18 +13,21 @@ from fockcheck.numeric.projection.thermal import Thermal
 State = TypeVar("State")
 
 
-def tuned(evaluate: Callable[[Array], tuple[Array, Array, State]], count: int, tolerance: float) -> State:
+def tuned(
+    evaluate: Callable[[Array], tuple[Array, Array, State]], count: int, tolerance: float, reach: float = 8.0
+) -> State:
     """The state in which the excess of each mean vanishes, or the nearest that was found.
 
     `evaluate` takes `count` multipliers, and gives the excesses, their susceptibility and the state. The
     excesses are minus the gradient of a convex function, so Newton's method only needs a line search.
+    `reach` limits its first guess of a step.
     """
     position = np.zeros(count)
     excess, susceptibility, state = evaluate(position)
     for _ in range(60):
         if np.abs(excess).max(initial=0) <= tolerance:
             break
-        step = np.linalg.solve(susceptibility + np.abs(excess).max() / 8 * np.eye(count), excess)
+        step = np.linalg.solve(susceptibility + np.abs(excess).max() / reach * np.eye(count), excess)
         trial = evaluate(position + step)
         if np.linalg.norm(trial[0]) > 0.7 * np.linalg.norm(excess):
             step = step * _distance(evaluate, position, step, tolerance)

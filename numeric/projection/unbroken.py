@@ -21,7 +21,9 @@ def unbroken_seconds(problem: Problem, temperatures: Sequence[float], *, pairing
     """Rough seconds for `unbroken_solutions`. Raises `NotApplicableError` where that would."""
     n = problem.model.modes
     if fixed_charges(problem.projector) is not None:
-        return len(temperatures) * costs.static_seconds(problem.model, default_starts(n), pairing=pairing)
+        points = sum(1 + (100 * temperature < problem.scale) for temperature in temperatures)
+        seconds = costs.static_seconds(problem.model, default_starts(n), pairing=pairing)
+        return points * seconds * (1 if problem.targets is None else 1.7)
     if 0 in temperatures:
         raise NotApplicableError(
             f"the projection on {problem.projector.label} needs T > 0; use exact or pav-hfb"

@@ -95,7 +95,7 @@ def test_an_observable_that_changes_n_has_correlations_but_no_source():
     ours, exact = (solve(model, method, temperature=0.6, particles=3) for method in ("projected-hf", "exact"))
     assert ours.correlations == pytest.approx(exact.correlations, abs=1e-8)
     assert np.isnan(ours.kubo_correlations).tolist() == [[True, True], [True, False]]
-    with pytest.raises(NotApplicableError, match="use projected-hfb"):
+    with pytest.raises(NotApplicableError, match="broken branch of projected-hfb"):
         ours.state.characteristic([0.1, 0.0])
 
 
