@@ -1,7 +1,8 @@
 """Exact answers: Fock-space diagonalisation, and Monte Carlo where that is out of reach."""
 
-import importlib
 from typing import TYPE_CHECKING
+
+from fockcheck.models.lazy import lazy_attributes
 
 if TYPE_CHECKING:
     from fockcheck.exact.conservation import ConservationLaws, conservation_laws
@@ -18,9 +19,4 @@ _HOMES = {
     "spectrum": "levels",
 }
 
-
-def __getattr__(name: str) -> object:
-    """Import on first use, so that importing this package loads neither SciPy nor Numba."""
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_attributes(__name__, _HOMES)

@@ -1,7 +1,8 @@
 """The variational solvers. Each public name is imported when it is first used."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from fockcheck.models.lazy import lazy_attributes
 
 if TYPE_CHECKING:
     from fockcheck.numeric.coupled.characteristic import Characteristic, CoupledSolution
@@ -22,7 +23,7 @@ __all__ = [
     "quadratic_form",
 ]
 
-_MODULES = {
+_HOMES = {
     "Characteristic": "coupled.characteristic",
     "Correlations": "liouville.correlations",
     "CoupledSolution": "coupled.characteristic",
@@ -33,8 +34,4 @@ _MODULES = {
     "quadratic_form": "nambu",
 }
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+__getattr__ = lazy_attributes(__name__, _HOMES)
