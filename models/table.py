@@ -15,8 +15,8 @@ from fockcheck.models.readers.text import parse_number, quoted
 
 _MANTISSA = re.compile(r"[-+]?(\d*)(\.?)(\d*)(?:[eEdDqQ]?([-+]?\d+))?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-# A table that shows no decimal point at all is taken to be good to as many digits as C prints by default.
-_DEFAULT_DIGITS = 6
+# Results that show too few digits to tell their format are taken to have as many as C prints by default.
+_TELLING_DIGITS, _DEFAULT_DIGITS = 3, 6
 
 
 class Column(NamedTuple):
@@ -57,7 +57,9 @@ def read_columns(
         for row in np.flatnonzero(np.isnan(values)).tolist():
             if texts[field][row]:
                 broken.setdefault(row, f"{known[field][0]} is {quoted(texts[field][row])}")
-    fallback = max(_DEFAULT_DIGITS, *(int(digits.max()) for _, _, digits, _ in parsed.values()))
+    results = (parts for field, parts in parsed.items() if field not in ("temperature", "beta"))
+    shown = max((int(digits.max()) for _, _, digits, _ in results), default=0)
+    fallback = shown if shown >= _TELLING_DIGITS else _DEFAULT_DIGITS
     columns = {field: _column(known[field][0], parts, fallback) for field, parts in parsed.items()}
     if unknown := [quoted(item.text) for item in headings if item.text and not item.field]:
         notes = [*notes, f"these columns name no known field and were not checked: {', '.join(unknown)}"]

@@ -22,8 +22,12 @@ from fockcheck.reports.tables.diagnosis import Cause, diagnose
 from fockcheck.reports.tables.laws import Curve, Known, Test
 from fockcheck.reports.tables.matching import Cells
 from fockcheck.reports.tables.record import Finding, TableCheck
-from fockcheck.reports.tables.rows import Answers, Rows, Values, answer, pose_rows
+from fockcheck.reports.tables.rounding import at_unrounded_inputs, input_rounding
+from fockcheck.reports.tables.rows import Answers, Rows, Values, answer, pose_rows, spread
 from fockcheck.reports.text import figure
+
+# The bound is tested on at most this many rows that fail otherwise, and as many that pass.
+_BOUND_ROWS = 500
 
 
 def check(
@@ -117,13 +121,9 @@ class _Work:
         )
 
     def _recompute(self, printed: Cells, answers: Answers) -> None:
-        exact_inputs = answers.values | (
-            {"gap": np.abs(answers.values["gap"])} if "gap" in answers.values else {}
-        )
-        if "mu" in printed.values and self.asked.ensembles[0].control != "mu":
-            # At T = 0 any μ inside a gap of the spectrum is right, unless the state is paired.
-            free = (self.asked.temperatures == 0) & ~(exact_inputs.get("gap", np.zeros(1)) > 0)
-            exact_inputs["mu"] = np.where(free, np.nan, exact_inputs["mu"])
+        exact_inputs = {name: np.abs(own) if name == "gap" else own for name, own in answers.values.items()}
+        answered = dataclasses.replace(self.asked, ensembles=answers.answered)
+        printed, exact_inputs = matching.at_their_mu(answered, printed, exact_inputs)
         self.cells, self.ours = self._allowing_for_inputs(printed, exact_inputs)
         misfits = self.cells.misfits(self.ours)
         for name, misfit in misfits.items():
@@ -150,9 +150,7 @@ class _Work:
         if not places.size:
             return cells, ours
         part = {name: column[places] for name, column in ours.items()}
-        wider, moved = matching.at_unrounded_inputs(
-            self.table, self.asked.subset(places), cells.subset(places), part
-        )
+        wider, moved = at_unrounded_inputs(self.table, self.asked.subset(places), cells.subset(places), part)
         return Cells(cells.values, _patched(cells.tolerances, places, wider.tolerances)), _patched(
             ours, places, moved
         )
@@ -160,10 +158,15 @@ class _Work:
     def _laws(self, printed: Cells, answers: Answers, max_seconds: float) -> None:
         theirs = self._curve(printed.values, printed.tolerances, answers)
         usable = {name: answers.values[name] + 0 * column for name, column in printed.values.items()}
-        own_tests = self._curve(usable, printed.tolerances, answers).tests()
+        # Our curve must pass with room to spare for the half unit by which a right cell is rounded.
+        strict = {name: column / 4 for name, column in printed.tolerances.items()}
+        own_tests = self._curve(usable, strict, answers).tests()
         for test, own in zip(theirs.tests(), own_tests, strict=True):
             # Where the method's own curve fails on this grid, the grid is too coarse to judge by.
             self._judge(dataclasses.replace(test, excess=np.where(own.excess > 0, np.nan, test.excess)))
+        self._bound(theirs, answers, max_seconds)
+
+    def _bound(self, theirs: Curve, answers: Answers, max_seconds: float) -> None:
         name, method = "the variational bound (2.44)", self.asked.method
         if methods.METHODS[method].reference or not answers.is_bound:
             self.findings.append(
@@ -171,12 +174,16 @@ class _Work:
             )
             return
         truth = dataclasses.replace(self.asked, method="exact", ensembles=answers.answered, options={})
+        failing, usable = np.isin(truth.rows, list(self.problems)), np.isfinite(theirs.potential.value)
+        places = np.concatenate([spread(usable & rows, _BOUND_ROWS) for rows in (failing, ~failing)])
+        if not places.size:
+            self._report(name, 0, [], "it needs ln Z or F, or E and S, with N at fixed μ")
+            return
+        truth = truth.subset(places)
         try:
-            coldest = np.unique(truth.temperatures)[:50].tolist()
-            require_time(methods.cost("exact", truth.model, truth.ensembles[0], coldest), max_seconds)
-            self._judge(
-                theirs.bound(answer(truth).values), "it needs ln Z or F, or E and S, with N at fixed μ"
-            )
+            temperatures = np.unique(truth.temperatures).tolist()
+            require_time(methods.cost("exact", truth.model, truth.ensembles[0], temperatures), max_seconds)
+            self._judge(theirs.bound(answer(truth).values, places), "exact gives no value here")
         except (LimitError, NotApplicableError) as error:
             self.findings.append(Finding(name, "skipped", 0, [], f"exact is out of reach: {error}"))
 
@@ -190,9 +197,7 @@ class _Work:
 
     def _curve(self, values: Values, tolerances: Values, answers: Answers) -> Curve:
         asked, ensemble = self.asked, answers.answered[0]
-        rounding = {
-            name: matching.input_rounding(self.table.columns[name])[asked.rows] for name in asked.inputs
-        }
+        rounding = {name: input_rounding(self.table.columns[name])[asked.rows] for name in asked.inputs}
         exact = np.zeros(len(asked.rows))
         blur = (
             rounding["beta"] * asked.temperatures**2

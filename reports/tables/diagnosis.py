@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +11,17 @@ from fockcheck.models.arrays import Array
 from fockcheck.models.errors import FockcheckError
 from fockcheck.models.progress import showing, track
 from fockcheck.models.table import Table
-from fockcheck.reports.tables.matching import Cells, at_unrounded_inputs, rounding_margins
-from fockcheck.reports.tables.mixups import Mixup, mixups, unit_mixups
-from fockcheck.reports.tables.rows import Rows, Values
+from fockcheck.reports.tables.matching import Cells
+from fockcheck.reports.tables.mixups import Mixup, mixups
+from fockcheck.reports.tables.rounding import at_unrounded_inputs, rounding_margins
+from fockcheck.reports.tables.rows import Rows, Values, spread
 from fockcheck.reports.tables.slips import Slip, double_counting, fitted_slips, slips
+from fockcheck.reports.tables.units import unit_mixups
 
 # A cause is tried on at most this many rows that mismatch, spread over the table, and as many that match.
 SAMPLE = 12
+# The rounding of an input is not expected to move a value by more than this fraction.
+_NEAR = 0.05
 
 
 class Cause(NamedTuple):
@@ -32,13 +36,14 @@ class Cause(NamedTuple):
 class _Evidence:
     """Some rows: their questions, their cells, and the right values."""
 
+    table: Table
     asked: Rows
     cells: Cells
     ours: Values
 
     def subset(self, places: Array) -> "_Evidence":
         ours = {name: column[places] for name, column in self.ours.items()}
-        return _Evidence(self.asked.subset(places), self.cells.subset(places), ours)
+        return _Evidence(self.table, self.asked.subset(places), self.cells.subset(places), ours)
 
     def unexplained(self, values: Values, margin: Values | None = None) -> set[str]:
         """The columns that these values miss. A value that they lack, and we have, explains nothing."""
@@ -61,16 +66,21 @@ class _Evidence:
 
     def with_mixup(self, mixup: Mixup) -> list[Cause]:
         """The mix-up if it explains these rows, with one slip if it needs that; else nothing."""
+        wanted, margin = list(self.cells.values), None
         try:
             with showing(None):
-                values = mixup.compute(self.asked, list(self.cells.values))
+                values = mixup.compute(self.asked, wanted)
+                near = {name: _NEAR * np.abs(values[name]) for name in wanted}
+                if self.unexplained(values) and not self.unexplained(values, near):
+                    # Another question responds in its own way to the rounding of the inputs.
+                    margin = rounding_margins(self.table, self.asked, wanted, mixup.compute)
         except FockcheckError:
             return []
         if mixup.in_some_rows:
             wrong = self.cells.failing(self.ours)
             values = {name: np.where(wrong, column, self.ours[name]) for name, column in values.items()}
         cause = Cause(mixup.id, mixup.message)
-        if not self.unexplained(values):
+        if not self.unexplained(values, margin):
             return [cause]
         found = self.fitting_slips(values, list(slips(self.asked, values)), 1)
         return [cause, *found] if found else []
@@ -78,10 +88,10 @@ class _Evidence:
 
 def diagnose(table: Table, asked: Rows, cells: Cells, ours: Values, failing: Array) -> list[Cause]:
     """The fewest causes, at most two, that together explain the sampled rows; none if nothing known does."""
-    groups = [_spread(np.flatnonzero(np.isfinite(ours["energy"]) & rows)) for rows in (failing, ~failing)]
-    printed = _Evidence(asked, cells, ours).subset(np.concatenate(groups))
+    groups = [spread(np.isfinite(ours["energy"]) & rows, SAMPLE) for rows in (failing, ~failing)]
+    printed = _Evidence(table, asked, cells, ours).subset(np.concatenate(groups))
     asked, cells, ours = printed.asked, printed.cells, printed.ours
-    evidence = _Evidence(asked, cells.widened(rounding_margins(table, asked, list(cells.values))), ours)
+    evidence = replace(printed, cells=cells.widened(rounding_margins(table, asked, list(cells.values))))
     known = [*slips(asked, ours), *double_counting(asked, ours)]
     slip, pairs = evidence.fitting_slips(ours, known, 1), []
     # One mismatching row disposes of most mix-ups.
@@ -99,7 +109,3 @@ def diagnose(table: Table, asked: Rows, cells: Cells, ours: Values, failing: Arr
     if not wider.failing(moved).any():
         return [Cause("rounded-input", "T or μ is printed too coarsely; print more of its digits")]
     return []
-
-
-def _spread(places: Array) -> Array:
-    return np.asarray(places[np.linspace(0, len(places) - 1, min(len(places), SAMPLE)).round().astype(int)])

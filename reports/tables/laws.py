@@ -110,18 +110,18 @@ class Curve:
         rates = (variance[a] * (mu[b] - mu[a]), variance[b] * (mu[b] - mu[a]))
         yield Test("ΔN² = T ∂N/∂μ (2.40)", b, _between_rates(T[b] * (N[b] - N[a]), *rates))
 
-    def bound(self, exact: Values) -> Test:
-        """ln Z ≤ exact at fixed μ, and F ≥ exact at a fixed number (2.44)."""
+    def bound(self, exact: Values, places: Array) -> Test:
+        """ln Z ≤ exact at fixed μ, and F ≥ exact at a fixed number (2.44), in the rows at these places."""
         true = exact["grand_potential" if self.control == "mu" else "free_energy"]
-        drift = np.abs(exact["entropy"]) * self.given["temperature"].error
+        drift = np.abs(exact["entropy"]) * self.given["temperature"].error[places]
         if self.control != "particles":
             drift = (
                 drift
                 + np.nan_to_num(np.abs(exact["particles" if self.control == "mu" else "mu"]))
-                * self.setting.error
+                * self.setting.error[places]
             )
-        shortfall = Known(true, drift) - self.potential
-        return Test("the variational bound (2.44)", np.arange(len(true)), shortfall.value - shortfall.error)
+        shortfall = Known(true, drift) - self.potential[places]
+        return Test("the variational bound (2.44)", places, shortfall.value - shortfall.error)
 
 
 _NAMES = ["temperature", "mu", "ln_z", "energy", "entropy", "free_energy", "grand_potential", "particles"]

@@ -1,14 +1,13 @@
 """Whether a table's cells equal a method's answers, as far as their printed digits tell."""
 
-import dataclasses
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fockcheck.models.arrays import Array
 from fockcheck.models.readers.headings import ENERGIES
-from fockcheck.models.table import Column, Table
+from fockcheck.models.table import Table
 from fockcheck.reports.tables.rows import Answers, Rows, Values, answer
 
 # However many digits are printed, a solver's stopping rule leaves about this relative error. The stationary
@@ -17,6 +16,8 @@ _FLOORS = {"ln_z": 1e-9, "free_energy": 1e-9, "grand_potential": 1e-9, "particle
 _FLOORS |= {"specific_heat": 1e-6, "gap": 1e-7, "entropy": 1e-7, "mu": 1e-7}
 _FLOOR = 1e-8
 _SIGMAS = 4
+# A search for μ stops when ⟨N⟩ is right to about this fraction.
+_NUMBER_FLOOR = 1e-11
 
 
 @dataclass(frozen=True)
@@ -67,79 +68,27 @@ def with_statistics(cells: Cells, answers: Answers) -> Cells:
     return cells.widened(answers.errors, _SIGMAS)
 
 
-def input_rounding(column: Column, *, strict: bool = True) -> Array:
-    """How far the true inputs may lie from the printed ones.
+def at_their_mu(asked: Rows, cells: Cells, ours: Values) -> tuple[Cells, Values]:
+    """Our values, with the table's μ in the rows where it gives the wanted ⟨N⟩ as well as ours does.
 
-    Inputs such as 0.1, 0.15 or 2.500 are chosen, not rounded; `strict` takes them as exact.
+    In a gap of the spectrum ⟨N⟩ does not fix μ at T = 0, and at low T it does so only in exact arithmetic.
     """
-    values = column.values[np.isfinite(column.values)]
-    is_chosen = all(float(f"{value:.2g}") == value for value in np.unique(values).tolist())
-    uses_last_digit = (np.rint(column.values / column.resolution) % 10 > 0).any()
-    exact = strict and (is_chosen or not uses_last_digit)
-    return np.zeros(len(column.values)) if exact else column.resolution / 2
-
-
-def at_unrounded_inputs(
-    table: Table, asked: Rows, cells: Cells, ours: Values, *, strict: bool = True
-) -> tuple[Cells, Values]:
-    """Our values at the inputs, within their rounding, that suit each row best.
-
-    One shift of the temperature must serve all the cells of a row. A rounded μ or N widens the tolerances.
-    """
-    for name in asked.inputs[::-1]:
-        if not (ends := _ends(table, asked, name, list(cells.values), strict=strict)):
-            continue
-        up, down = ends
-        slopes = {key: np.nan_to_num(up[key] - down[key]) / 2 for key in cells.values}
-        bends = {key: np.abs(up[key] + down[key] - 2 * ours[key]) / 2 for key in cells.values}
-        cells = cells.widened(bends)
-        if name in ("mu", "particles"):
-            cells = cells.widened({key: np.abs(slope) for key, slope in slopes.items()})
-        else:
-            shift = _best_shift(cells, ours, slopes)
-            ours = ours | {key: ours[key] + shift * slope for key, slope in slopes.items()}
-    return cells, ours
-
-
-def _shifted(asked: Rows, name: str, shifts: Array) -> Rows:
-    if name == "temperature":
-        return dataclasses.replace(
-            asked, temperatures=np.where(asked.temperatures > 0, asked.temperatures + shifts, 0)
-        )
-    if name == "beta":
-        return dataclasses.replace(asked, temperatures=1 / (1 / asked.temperatures + shifts))
-    ensembles = [
-        dataclasses.replace(ensemble, **{ensemble.control: ensemble.total + shift})
-        for ensemble, shift in zip(asked.ensembles, shifts.tolist(), strict=True)
-    ]
-    return dataclasses.replace(asked, ensembles=ensembles)
-
-
-def _best_shift(cells: Cells, ours: Values, slopes: Values) -> Array:
-    """The middle of the shifts, from −1 to 1, that every cell of a row allows; 0 if there is none."""
-    count = len(next(iter(ours.values())))
-    low, high = np.full(count, -1.0), np.full(count, 1.0)
-    for name, slope in slopes.items():
-        safe = np.where(slope == 0, np.nan, slope)
-        centre, width = (cells.values[name] - ours[name]) / safe, cells.tolerances[name] / np.abs(safe)
-        low, high = np.fmax(low, centre - width), np.fmin(high, centre + width)
-    return np.where(low <= high, (low + high) / 2, 0.0)
-
-
-def rounding_margins(table: Table, asked: Rows, wanted: Sequence[str]) -> Values:
-    """How much each of our values changes within the rounding of the inputs, one input at a time, summed."""
-    margins = {name: np.zeros(len(asked.rows)) for name in wanted}
-    for name in asked.inputs:
-        if ends := _ends(table, asked, name, wanted, strict=True):
-            margins = {
-                key: own + np.nan_to_num(np.abs(ends[0][key] - ends[1][key])) for key, own in margins.items()
-            }
-    return margins
-
-
-def _ends(table: Table, asked: Rows, name: str, wanted: Sequence[str], *, strict: bool) -> list[Values]:
-    """Our values at both ends of one input's rounding; nothing if it is exact."""
-    rounding = input_rounding(table.columns[name], strict=strict)[asked.rows]
-    return [
-        answer(_shifted(asked, name, sign * rounding), wanted).values for sign in (1, -1) if rounding.any()
-    ]
+    if "mu" not in cells.values or asked.ensembles[0].control != "mean_particles":
+        return cells, ours
+    misfits, shift, blur = cells.misfits(ours), cells.values["mu"] - ours["mu"], cells.tolerances["mu"]
+    others = [wrong for name, wrong in misfits.items() if name not in ("mu", "ln_z", "grand_potential")]
+    places = np.flatnonzero(misfits["mu"] & ~np.any(others, axis=0))
+    if not places.size:
+        return cells, ours
+    # A μ on the very edge of the gap counts as inside it.
+    inside, part = (cells.values["mu"] - np.sign(shift) * blur)[places].tolist(), asked.subset(places)
+    fixed = [replace(own, mean_particles=None, mu=mu) for own, mu in zip(part.ensembles, inside, strict=True)]
+    number, free = ours["particles"], np.zeros(len(shift), dtype=bool)
+    found = answer(replace(part, ensembles=fixed)).values["particles"]
+    free[places] = np.abs(found / number[places] - 1) <= _NUMBER_FLOOR
+    # The table's μ may just have missed ours by a little more than its tolerance; that shows no gap.
+    free &= np.abs(shift) > 2 * blur
+    beta = 1 / np.where(asked.temperatures > 0, asked.temperatures, np.inf)
+    slopes = {"mu": 1.0 * free, "ln_z": beta * number * free, "grand_potential": -number * free}
+    moved = {name: ours[name] + slope * np.nan_to_num(shift) for name, slope in slopes.items()}
+    return cells.widened({name: np.abs(slope) * blur for name, slope in slopes.items()}), ours | moved

@@ -1,12 +1,12 @@
 """The record of a checked table, and its JSON."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
-from fockcheck.models.result import jsonable
 from fockcheck.models.table import Table
 from fockcheck.reports.tables.diagnosis import Cause
 from fockcheck.reports.tables.matching import Cells
@@ -80,23 +80,20 @@ class TableCheck:
 
     def _row(self, row: int) -> dict[str, Any]:
         place, problems = self._places.get(row), list(self._problems.get(row, ()))
-        cells = {}
+        cells: dict[str, dict[str, Any]] = {}
         for name, values in self._cells.values.items() if place is not None else ():
             given, ours, allowed = (
                 a[place].item() for a in (values, self._ours[name], self._cells.tolerances[name])
             )
-            cells[name] = {
-                "given": given,
-                "expected": ours,
-                "tolerance": allowed,
-                "differs": abs(given - ours) > allowed,
-            }
+            numbers = {"given": given, "expected": ours, "tolerance": allowed}
+            cells[name] = {key: number if math.isfinite(number) else None for key, number in numbers.items()}
+            cells[name]["differs"] = abs(given - ours) > allowed
         return {
             "line": self._table.lines[row],
             "temperature": None if place is None else self._asked.temperatures[place].item(),
             "status": "fail" if problems else "pass",
             "problems": problems,
-            "cells": jsonable(cells),
+            "cells": cells,
         }
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The question that each row of a table asks, and a method's answers to all of them."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from fockcheck.models.arrays import Array
 from fockcheck.models.ensemble import Ensemble
-from fockcheck.models.errors import InputError
+from fockcheck.models.errors import FockcheckError, InputError
 from fockcheck.models.model import Model
 from fockcheck.models.progress import track
 from fockcheck.models.result import SCALARS, Result
@@ -97,6 +98,12 @@ def pose_rows(
     return Rows(model, method, rows, temperatures, [made[setting] for setting in settings], inputs, options)
 
 
+def spread(chosen: Array, most: int) -> Array:
+    """The places of the `chosen` rows, thinned evenly to at `most` so many."""
+    places = np.flatnonzero(chosen)
+    return np.asarray(places[np.linspace(0, len(places) - 1, min(len(places), most)).round().astype(int)])
+
+
 @dataclass
 class Answers:
     """A method's `values` and standard `errors` for each row, NaN where it has none."""
@@ -131,7 +138,7 @@ def answer(
         for result in run(
             asked.method, asked.model, ensemble, temperatures_from(temperatures), **asked.options
         ):
-            _store(found, groups[ensemble][result.temperature], pick(result) if pick else result, names)
+            _store(found, groups[ensemble][result.temperature], pick(result) if pick else result)
     values = found.values
     values["grand_potential"] = values["free_energy"] - np.nan_to_num(values["mu"]) * values["particles"]
     if isinstance(asked.ensembles[0].mu or asked.ensembles[0].mean_particles, Mapping):
@@ -139,17 +146,26 @@ def answer(
     return found
 
 
-def _store(found: Answers, places: list[int], result: Result, names: Sequence[str]) -> None:
+def _store(found: Answers, places: list[int], result: Result) -> None:
     found.is_bound &= result.details.get("bound") is not False
     for place in places:
         found.answered[place] = result.ensemble
     if not result.converged:
         found.failures |= dict.fromkeys(places, "; ".join(result.notes))
         return
-    record = result.to_dict(names) | {"wick_variance": result.details.get("wick_variance")}
     for name, column in found.values.items():
-        if isinstance(record[name], int | float):
-            column[places] = record[name]
+        if (value := _number(result, name)) is not None:
+            for place in places:
+                column[place] = value
     for name, error in (result.errors or {}).items():
         if name in found.values:
             found.errors.setdefault(name, np.zeros(len(found.answered)))[places] = error
+
+
+def _number(result: Result, name: str) -> float | None:
+    """A field, if it is one finite number and within reach."""
+    try:
+        value = result.details.get(name) if name == "wick_variance" else getattr(result, name)
+    except FockcheckError:
+        return None
+    return float(value) if isinstance(value, int | float | np.number) and math.isfinite(value) else None

@@ -51,9 +51,16 @@ def slips(asked: Rows, ours: Values) -> Iterator[Slip]:
     work = ours["mu"] * ours["particles"]
     message = "E includes −μN: it is ⟨H − μN⟩, where ⟨H⟩ is meant"
     yield Slip("mu-n", message, {name: ours[name] - work for name in ("energy", "free_energy")})
+    message = "E has μN added, which belongs only to ⟨H − μN⟩"
+    yield Slip("mu-n", message, {name: ours[name] + work for name in ("energy", "free_energy")})
+    entropy = ours["entropy"] + work / np.where(T > 0, T, np.nan)
+    yield Slip("mu-n", "S lacks the term −μN/T: it is ln Z + E/T", {"entropy": entropy})
     yield Slip("mu-n", "ln Z lacks the term μN: it is −F/T", {"ln_z": _energy_shift(ours, work, T)["ln_z"]})
     message = "ΔN² is Wick's variance (4.13), not the variational one, T ∂⟨N⟩/∂μ"
     yield Slip("wick-variance", message, {"particle_variance": ours["wick_variance"]})
+    for unit, k_b in (("eV/K", 8.617333262e-5), ("meV/K", 8.617333262e-2), ("J/(mol K)", 8.314462618)):
+        scaled = {name: k_b * ours[name] for name in ("entropy", "specific_heat") if name in ours}
+        yield Slip("unit", f"another unit: S and C_V are in {unit}, not in k_B", scaled)
     for base in (2, 10):
         logarithms = {name: ours[name] / math.log(base) for name in ("ln_z", "entropy")}
         yield Slip("logarithm", f"logarithms are taken to base {base}", logarithms)

@@ -30,10 +30,18 @@ def _state(levels: Array, strength: float, temperature: float, mu: float) -> dic
     occupations, excited = 1 - xi * weights(gap), expit(-np.hypot(xi, gap) / temperature)
     energy = float(occupations @ levels) - gap**2 / strength
     entropy = float(2 * (entr(excited) + entr(1 - excited)).sum())
-    return {"mu": mu, "gap": gap, "energy": energy, "entropy": entropy, "particles": float(occupations.sum())}
+    found = {
+        "mu": mu,
+        "gap": gap,
+        "energy": energy,
+        "entropy": entropy,
+        "particles": float(occupations.sum()),
+    }
+    return found | {"self_energy": -strength * float(occupations @ occupations) / 4}
 
 
 def _at_number(levels: Array, strength: float, temperature: float, number: float) -> dict[str, float]:
+    number = min(max(number, 1e-12), 2 * len(levels) * (1 - 1e-12))
     reach = 50 * (temperature + strength * len(levels))
     mu = brentq(
         lambda mu: _state(levels, strength, temperature, mu)["particles"] - number,
@@ -45,13 +53,18 @@ def _at_number(levels: Array, strength: float, temperature: float, number: float
 
 
 def textbook_bcs(
-    levels: Array, strength: float, temperature: float, ensemble: Ensemble
+    levels: Array, strength: float, temperature: float, ensemble: Ensemble, self_energy: bool
 ) -> Mapping[str, float]:
-    """The fields of a result, for G > 0. T = 0 is approached from a billionth of G."""
+    """The fields of a result, for G > 0. T = 0 is approached from a billionth of G.
+
+    With `self_energy`, −G Σ v⁴ is added to the energy afterwards.
+    """
     T = temperature or 1e-9 * strength
     found = (_state if ensemble.control == "mu" else _at_number)(levels, strength, T, ensemble.total)
     step = _STEP * T
-    energies = [_at_number(levels, strength, T + d, found["particles"])["energy"] for d in (-step, step)]
+    nearby = [_at_number(levels, strength, T + d, found["particles"]) for d in (-step, step)]
+    energies = [state["energy"] + self_energy * state["self_energy"] for state in nearby]
+    found["energy"] += self_energy * found["self_energy"]
     numbers = [_state(levels, strength, T, found["mu"] + d)["particles"] for d in (-step, step)]
     free = found["energy"] - T * found["entropy"]
     potential = free - found["mu"] * found["particles"]
