@@ -39,6 +39,15 @@ class Tower:
         order = np.argsort(energies)
         return cls(label, energies[order], degeneracies[order])
 
+    @classmethod
+    def of_blocks(cls, label: Label, blocks: Sequence[tuple[Array, float]]) -> "Tower":
+        """From the levels of blocks, with the number of times that each whole block occurs."""
+        levels, copies = zip(*blocks, strict=True)
+        degeneracies = np.array(copies, float).repeat(list(map(len, levels)))
+        energies = np.concatenate(levels)
+        order = energies.argsort()
+        return cls(label, energies[order], degeneracies[order])
+
 
 @dataclass(frozen=True, eq=False)
 class Eigenspace:
@@ -156,11 +165,11 @@ class Engine(ABC):
         if self._is_quick(labels):
             return self.towers(labels)
         shortlist = Shortlist(count, self.resolution)
-        parts: dict[Label, list[tuple[Array, Array]]] = {}
+        parts: dict[Label, list[tuple[Array, float]]] = {}
         for find in self.search(labels, shortlist):
             if kept := [energy for energy in find.energies if energy <= shortlist.ceiling]:
-                parts.setdefault(find.label, []).append((np.array(kept), np.full(len(kept), find.copies)))
-        return [Tower.gather(label, found) for label, found in parts.items()]
+                parts.setdefault(find.label, []).append((np.array(kept), find.copies))
+        return [Tower.of_blocks(label, found) for label, found in parts.items()]
 
     def ground_spaces(self, label: Label) -> list[Eigenspace]:
         """Eigenspaces that hold at least the ground states of a label."""

@@ -15,7 +15,9 @@ from fockcheck.exact.general.cell_kernels import (
     add_rows,
     fill_cells,
     find_orbits,
+    keep_lower,
     lowest_configurations,
+    small_blocks,
 )
 from fockcheck.exact.general.hamiltonian import Hamiltonian
 from fockcheck.exact.general.kernels import find_targets, hamiltonian_rows, hash_table
@@ -28,6 +30,8 @@ from fockcheck.models.limits import memory_limit
 
 # Elements that a batch of rows has room for, if it is stored and if it is used at once.
 _BATCH, _CACHED_BATCH = 2**22, 2**18
+# Elements of the blocks that are built together, and still stay in the processor's cache.
+_SMALL_BLOCKS = 2**17
 
 
 class _Scratch(threading.local):
@@ -122,67 +126,89 @@ class SymmetryBasis:
     def __init__(self, matrix: SectorMatrix, group: Group, projection: int | None) -> None:
         self._matrix, self._group, self._projection = matrix, group, projection or 0
         spin_modes = 0 if projection is None else EVEN_MODES
-        configurations = np.sort(lowest_configurations(matrix.states, group.elements, spin_modes))
-        self._sources, self._starts, self._shells = fill_cells(
+        configurations = lowest_configurations(matrix.states, group.elements, spin_modes)
+        configurations.sort()
+        self._sources, starts, shells, self._most_shells = fill_cells(
             configurations, spin_modes, self._projection, len(matrix.states)
         )
-        self._origins, self._actions, orbits = find_orbits(
-            matrix.states, matrix.table, self._sources, self._starts, group.elements
-        )
-        self._cell_of = np.repeat(np.arange(len(self._shells)), np.diff(self._starts))
+        actions, self._cells = find_orbits(matrix.states, matrix.table, self._sources, starts, group.elements)
+        self._shapes = starts, shells, actions
         self._dtype = matrix.hamiltonian.one_body.dtype
-        self._norms = orbits**-0.5
-        self._most_shells = int(self._shells.max())
         self._step = max(1, _CACHED_BATCH // matrix.widest)
 
     def _rows(self, first: int) -> Rows:
         # The lower triangle needs no higher configurations, unless they are images of lower ones.
         sources = self._sources[first : first + self._step]
-        return self._matrix.rows(sources, upward=len(self._group.elements) > 1)
+        rows = self._matrix.rows(sources, upward=len(self._group.elements) > 1)
+        keep_lower(first, rows[:], self._cells)
+        return rows
 
-    def _blocks(self, spin: int) -> Iterator[tuple[Array, tuple[Array, Array, Array], Array]]:
+    def _all_rows(self) -> Rows | None:
+        """The rows of every source, if they make one batch."""
+        return self._rows(0) if len(self._sources) <= self._step else None
+
+    def _blocks(
+        self, spin: int, irreps: list[Array], only: Rows | None
+    ) -> Iterator[tuple[Array, tuple[Array, Array, Array], Array]]:
         """The irrep, the adapted cells and the lower triangle of each block with 2S = `spin`."""
         spins = spin_table(self._most_shells, spin, self._projection)
-        cells = self._cell_of, self._origins, self._norms
         firsts = range(0, len(self._sources), self._step)
-        only = self._rows(0) if len(firsts) == 1 else None
-        for irrep in self._group.irreps:
+        for irrep in irreps:
             irrep = irrep.astype(np.result_type(irrep, self._dtype), copy=False)
-            basis = adapt_cells(self._starts, self._shells, self._actions, spins, irrep)
+            basis = adapt_cells(*self._shapes, spins, irrep)
             if size := int(basis[2][-1]):
                 block = _SCRATCH.take("block", size * size, irrep.dtype).reshape(size, size)
                 block.fill(0)
                 for first in firsts:
                     rows = only or self._rows(first)
                     values = rows.values.astype(irrep.dtype, copy=False)
-                    add_rows(block, first, (rows.starts, rows.targets, values), cells, basis, irrep)
+                    add_rows(block, first, (rows.starts, rows.targets, values), self._cells, basis, irrep)
                 yield irrep, basis, block
                 del block
 
-    def highest_weights(self) -> tuple[Array, Array]:
-        """The levels with S = M, and the dimension of the irrep of each."""
-        found = []
-        for irrep, _, block in self._blocks(self._projection):
+    def _small_blocks(self, rows: Rows) -> list[Array]:
+        """The first few blocks with S = M, from one call: a call for each would outlast its work."""
+        room = _SCRATCH.take("block", _SMALL_BLOCKS, self._dtype)
+        spins = spin_table(self._most_shells, self._projection, self._projection)
+        matrices, dimensions = self._group.real_irreps
+        matrices = matrices.astype(self._dtype, copy=False)
+        blocks, used = [], 0
+        for size in small_blocks(
+            room, rows[:], self._cells, self._shapes, spins, matrices, dimensions
+        ).tolist():
+            blocks.append(np.ndarray((size, size), self._dtype, room, used))
+            used += blocks[-1].nbytes
+        return blocks
+
+    def highest_weights(self) -> list[tuple[Array, int]]:
+        """The levels with S = M of each block, and the dimension of its irrep."""
+        rows, irreps = self._all_rows(), self._group.irreps
+        small = self._small_blocks(rows) if rows else []
+        found = [
+            (lapack.eigenvalues(block), irrep.shape[1])
+            for block, irrep in zip(small, irreps, strict=False)
+            if len(block)
+        ]
+        rest = irreps[len(small) :]
+        for irrep, _, block in self._blocks(self._projection, rest, rows) if rest else ():
             found.append((lapack.eigenvalues(block), irrep.shape[1]))
             del block
-        levels, dimensions = zip((np.empty(0), 0), *found, strict=True)
-        return np.concatenate(levels), np.repeat(np.array(dimensions, float), list(map(len, levels)))
+        return found
 
     def eigensystem(self) -> tuple[Array, Array]:
         """Every level of the sector, unsorted, with its eigenvector over the determinants as a column."""
         size = len(self._matrix.states)
         energies = np.empty(size)
         vectors = np.empty((size, size), np.result_type(self._dtype, *self._group.irreps))
-        source, element, sign, cell = self._origins.T
-        done = 0
+        _, origins, norms = self._cells
+        source, element, sign, cell = origins.T
+        rows, done = self._all_rows(), 0
         for spin in range(abs(self._projection), self._most_shells + 1, 2):
-            for irrep, basis, block in self._blocks(spin):
+            for irrep, basis, block in self._blocks(spin, self._group.irreps, rows):
                 levels, amplitudes = lapack.eigensystem(block)
                 m = irrep.shape[1]
                 on_sources = (self._isometry(basis, m) @ amplitudes).reshape(-1, m, len(levels))
-                moved = (irrep[element] * (sign * self._norms[cell] * m**0.5)[:, None, None]) @ on_sources[
-                    source
-                ]
+                moved = (irrep[element] * (sign * norms[cell] * m**0.5)[:, None, None]) @ on_sources[source]
                 energies[done : done + m * len(levels)] = np.tile(levels, m)
                 vectors[:, done : done + m * len(levels)] = moved.reshape(size, -1)
                 done += m * len(levels)
@@ -191,7 +217,7 @@ class SymmetryBasis:
     def _isometry(self, basis: tuple[Array, Array, Array], components: int) -> csr_array:
         """The adapted cells as a matrix from the block to (source, component)."""
         coefficients, _, columns = basis
-        cells = np.repeat(self._cell_of, components)
+        cells = np.repeat(self._cells[0], components)
         ranks = np.diff(columns)[cells]
         starts = np.append(0, np.cumsum(ranks))
         indices = np.arange(starts[-1]) + np.repeat(columns[cells] - starts[:-1], ranks)

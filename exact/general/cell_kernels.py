@@ -47,18 +47,19 @@ def lowest_configurations(states: Array, elements: Array, spin_modes: int) -> Ar
 @kernel
 def fill_cells(
     configurations: Array, spin_modes: int, projection: int, room: int
-) -> tuple[Array, Array, Array]:
-    """The determinants of each configuration, where each cell starts, and its number of open shells."""
+) -> tuple[Array, Array, Array, int]:
+    """The determinants of each configuration, where each cell starts, its open shells, and their maximum."""
     cells = len(configurations)
     sources, starts, shells = (
         np.empty(room, np.int64),
         np.empty(cells + 1, np.int64),
         np.empty(cells, np.int64),
     )
-    rows = 0
+    rows = most = 0
     for cell in range(cells):
         open_shells = _open_shells(configurations[cell], spin_modes)
         starts[cell], shells[cell] = rows, count_bits(open_shells)
+        most = max(most, shells[cell])
         pattern = (1 << (shells[cell] - projection) // 2) - 1
         while pattern < 1 << shells[cell]:
             member, rest, bits = configurations[cell], open_shells, pattern
@@ -73,22 +74,25 @@ def fill_cells(
             carried = pattern + (pattern & -pattern)
             pattern = carried | (pattern ^ carried) >> (2 + lowest_bit(pattern))
     starts[cells] = rows
-    return sources[:rows], starts, shells
+    return sources[:rows], starts, shells, most
 
 
 @kernel
 def find_orbits(
     states: Array, table: Array, sources: Array, starts: Array, elements: Array
-) -> tuple[Array, Array, Array]:
-    """How the group moves the sources.
+) -> tuple[Array, tuple[Array, Array, Array]]:
+    """How the group moves the sources: `actions`, and (`cell_of`, `origins`, `norms`).
 
     `origins[d]` is (source, element, sign, cell) with element|source⟩ = sign|determinant d⟩. `actions[g, s]`
-    is ±(1 + the image of source s) if g keeps its cell, and else 0. `orbits` holds the size of each orbit.
+    is ±(1 + the image of source s) if g keeps its cell, and else 0. `cell_of` holds the cell of each source,
+    and `norms` one over the root of the size of each orbit.
     """
     origins = np.zeros((len(states), 4), np.int32)
     actions = np.zeros((len(elements), len(sources)), np.int32)
-    orbits = np.empty(len(starts) - 1)
-    for cell in range(len(orbits)):
+    cell_of, norms = np.empty(len(sources), np.int64), np.empty(len(starts) - 1)
+    for cell in range(len(norms)):
+        for source in range(starts[cell], starts[cell + 1]):
+            cell_of[source] = cell
         keepers = 0
         for element in range(len(elements)):
             for source in range(starts[cell], starts[cell + 1]):
@@ -104,8 +108,8 @@ def find_orbits(
                 elif origins[index, 1] != element:
                     break
             keepers += actions[element, starts[cell]] != 0
-        orbits[cell] = len(elements) / keepers
-    return origins, actions, orbits
+        norms[cell] = np.sqrt(keepers / len(elements))
+    return actions, (cell_of, origins, norms)
 
 
 @kernel
@@ -151,8 +155,6 @@ def _invariants(vectors: Array, actions: Array, first: int, functions: Array, ir
                     place = (b * width * rows + abs(action) - 1 - first) * m + a
                     for function in range(width):
                         vectors[unsigned(place + function * rows * m)] += factor * functions[row, function]
-    if keepers == 1:
-        return int(width * m)
     # These are projections of orthonormal vectors, so their squared norms add up to the rank.
     total = 0.0
     for k in range(unsigned(width * rows * m * m)):
@@ -182,18 +184,46 @@ def adapt_cells(
     used = columns[0] = 0
     for cell in range(len(shells)):
         first, rows, count = starts[cell], starts[cell + 1] - starts[cell], shells[cell]
-        functions = table[offsets[count] : offsets[count + 1]].reshape(rows, widths[count])
-        rank = _invariants(vectors, actions, first, functions, irrep)
+        width, is_free = widths[count], True
+        for element in range(1, len(actions)):
+            is_free &= actions[element, first] == 0
+        if is_free:
+            # Only the identity keeps this cell, so its functions are the spin functions ⊗ 1.
+            rank, place = width * m, unsigned(used)
+            for row in range(offsets[count], offsets[count + 1], max(width, 1)):
+                for a in range(m):
+                    for b in range(m):
+                        for k in range(unsigned(row), unsigned(row + width)):
+                            coefficients[place] = table[k] * (a == b)
+                            place += unsigned(1)
+        else:
+            functions = table[offsets[count] : offsets[count + 1]].reshape(rows, width)
+            rank = _invariants(vectors, actions, first, functions, irrep)
+            for function in range(rank):
+                for k in range(rows * m):
+                    value = vectors[unsigned(function * rows * m + k)]
+                    coefficients[unsigned(used + k * rank + function)] = value
         columns[cell + 1] = columns[cell] + rank
         for row in range(rows):
             places[first + row] = used + row * m * rank
-        for function in range(rank):
-            for k in range(rows * m):
-                coefficients[unsigned(used + k * rank + function)] = vectors[
-                    unsigned(function * rows * m + k)
-                ]
         used += rows * m * rank
     return coefficients, places, columns
+
+
+@kernel
+def keep_lower(
+    first_source: int, rows: tuple[Array, Array, Array], cells: tuple[Array, Array, Array]
+) -> None:
+    """Drop from some rows of H, in place, what leads to a later cell and so lies above the diagonal."""
+    row_starts, targets, values = rows
+    cell_of, origins, _ = cells
+    kept = start = unsigned(0)
+    for row in range(len(row_starts) - 1):
+        cell, end = cell_of[first_source + row], unsigned(row_starts[row + 1])
+        for entry in range(start, end):
+            targets[kept], values[kept] = targets[entry], values[entry]
+            kept += unsigned(origins[unsigned(targets[entry]), 3] <= cell)
+        row_starts[row + 1], start = kept, end
 
 
 @kernel
@@ -205,7 +235,7 @@ def add_rows(
     basis: tuple[Array, Array, Array],
     irrep: Array,
 ) -> None:
-    """Add what some rows of H give to the lower triangle of a block.
+    """Add what some rows of H give to the lower triangle of a block, after `keep_lower`.
 
     The short loops end on a `break`, which keeps the compiler from preparing them for vector instructions.
     """
@@ -224,13 +254,26 @@ def add_rows(
             target = unsigned(targets[entry])
             other = unsigned(origins[target, 3])
             start, end = unsigned(columns[other]), unsigned(columns[other + one])
-            if origins[target, 3] > cell or start == end:
+            if start == end:
                 continue
             low = min(low, start)
             value = values[entry] * (origins[target, 2] * norms[other])
             element, first = unsigned(origins[target, 1]) * m * m, places[unsigned(origins[target, 0])]
             a = unsigned(0)
             place, stop = unsigned(first), element + m
+            if m == 2:
+                # Most states of a lattice lie in irreps of two dimensions, which one pass can serve.
+                d00, d01 = value * matrices[element], value * matrices[element + one]
+                d10, d11 = value * matrices[stop], value * matrices[stop + one]
+                k, width = start, end - start
+                while True:
+                    upper, lower = coefficients[place], coefficients[place + width]
+                    image[k] += d00 * upper + d01 * lower
+                    image[k + size] += d10 * upper + d11 * lower
+                    k, place = k + one, place + one
+                    if k == end:
+                        break
+                continue
             while True:
                 factor, k = value * matrices[element], a * size + start
                 while True:
@@ -253,3 +296,36 @@ def add_rows(
                         block[line, k] += factor * image[a * size + k]
             for k in range(low, unsigned(columns[cell + 1])):
                 image[a * size + k] = 0
+
+
+@kernel
+def small_blocks(
+    room: Array,
+    rows: tuple[Array, Array, Array],
+    cells: tuple[Array, Array, Array],
+    shapes: tuple[Array, Array, Array],
+    spins: tuple[Array, Array, Array],
+    matrices: Array,
+    dimensions: Array,
+) -> Array:
+    """Build the blocks of successive irreps end to end in `room`, while they fit, and return their sizes.
+
+    `rows` are those of all the sources, and `shapes` the first three arguments of `adapt_cells`.
+    """
+    starts, shells, actions = shapes
+    sizes = np.empty(len(dimensions), np.int64)
+    read = used = 0
+    for index in range(len(dimensions)):
+        m = dimensions[index]
+        irrep = matrices[read : read + len(actions) * m * m].reshape(len(actions), m, m)
+        basis = adapt_cells(starts, shells, actions, spins, irrep)
+        sizes[index] = size = basis[2][-1]
+        if used + size * size > len(room):
+            return sizes[:index]
+        block = room[used : used + size * size].reshape(size, size)
+        for line in range(unsigned(size)):
+            for k in range(line + unsigned(1)):
+                block[line, k] = 0
+        add_rows(block, np.int64(0).item(), rows, cells, basis, irrep)
+        read, used = read + irrep.size, used + size * size
+    return sizes

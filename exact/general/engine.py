@@ -1,7 +1,7 @@
 """The engine for any Hamiltonian (3.27)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from itertools import groupby
 from typing import NamedTuple
@@ -27,6 +27,7 @@ _INSTEAD = "use a variational method such as hfb"
 _LISTING, _LANCZOS = 80, 100
 # Smaller sectors are diagonalised sooner than they are split by permutations.
 WORTH_PERMUTING = 70
+_BATCH_SECONDS = 0.015
 
 
 class _Estimate(NamedTuple):
@@ -63,7 +64,7 @@ class GeneralEngine(Engine):
         self._parts: dict[Label, dict[int, int]] = {}
         self._no_group = Group.trivial(model.modes)
         self._estimates: dict[int, _Estimate] = {}
-        self._levels: dict[int, tuple[Array, Array]] = {}
+        self._levels: dict[int, list[tuple[Array, int]]] = {}
         self._towers: dict[Label, Tower] = {}
         self._low: dict[int, LowLevels] = {}
         self._spaces: dict[int, Eigenspace] = {}
@@ -146,19 +147,32 @@ class GeneralEngine(Engine):
         projection = self._projections[sector] if self.symmetries.spin_free else None
         return SymmetryBasis(self._matrix(sector), self._group(sector), projection)
 
-    def _diagonalise(self, sector: int) -> None:
-        self._levels[sector] = self._basis(sector).highest_weights()
+    def _diagonalise(self, sectors: Sequence[int]) -> None:
+        # LAPACK empties the processor's caches, so what the sectors need beforehand is done in one go.
+        for sector, basis in zip(sectors, list(map(self._basis, sectors)), strict=True):
+            self._levels[sector] = basis.highest_weights()
+
+    def _jobs(self, sectors: Sequence[int]) -> Iterator[Job[None]]:
+        """A job for each large sector, and for each batch of small ones."""
+        waiting = sorted(sectors, key=self._estimate)
+        while waiting:
+            batch, seconds, memory = [], 0.0, 0.0
+            while waiting and seconds < _BATCH_SECONDS:
+                batch.append(waiting.pop())
+                estimate = self._estimate(batch[-1])
+                seconds, memory = seconds + estimate.seconds, memory + estimate.memory
+            yield Job(partial(self._diagonalise, batch), seconds, memory)
 
     def towers(self, labels: Sequence[Label]) -> list[Tower]:
         missing = [label for label in labels if label not in self._towers]
         sectors = [sector for sector in self._needed(missing) if sector not in self._levels]
-        run_jobs([Job(partial(self._diagonalise, s), *self._estimate(s)[:2]) for s in sectors], "blocks")
+        run_jobs(list(self._jobs(sectors)), "blocks")
         # Labels that differ by turning the spins have the same parts, and share their arrays.
         gathered: dict[frozenset[tuple[int, int]], Tower] = {}
         for label in missing:
             if (parts := frozenset(self._diagonalised(label).items())) not in gathered:
-                found = ((self._levels[sector], times) for sector, times in sorted(parts))
-                gathered[parts] = Tower.gather(label, ((e, times * copies) for (e, copies), times in found))
+                found = [(e, times * m) for sector, times in sorted(parts) for e, m in self._levels[sector]]
+                gathered[parts] = Tower.of_blocks(label, found)
             self._towers[label] = Tower(label, gathered[parts].energies, gathered[parts].degeneracies)
         return [self._towers[label] for label in labels]
 

@@ -10,27 +10,42 @@ from fockcheck.models.arrays import Array
 
 # 2^64 over the golden ratio, for multiplicative hashing.
 _SPREAD = unsigned(0x9E3779B97F4A7C15)
+# How many nodes `list_states` remembers; a power of 2.
+_RECENT = 512
 
 
 @kernel
 def list_states(root: int, modes: int, sizes: Array, children: Array) -> Array:
-    """The determinants below a node of the diagram of `Sectors`, ascending."""
+    """The determinants below a node of the diagram of `Sectors`, ascending.
+
+    A node that was listed lately is not walked again: its determinants are copied, with other high bits.
+    """
     states = np.empty(sizes[root], np.int64)
-    path = np.empty(modes + 1, np.int64)
-    path[modes] = root
-    state, depth = 0, modes
-    for index in range(len(states)):
-        for mode in range(depth - 1, -1, -1):
-            occupation = int(children[path[mode + 1], 0] == 0)
-            path[mode] = children[path[mode + 1], occupation]
-            state |= occupation << mode
-        states[index] = state
-        depth = 0
-        while depth < modes and (state >> depth & 1 or children[path[depth + 1], 1] == 0):
-            depth += 1
-        if depth < modes:
-            path[depth] = children[path[depth + 1], 1]
-            state = (state >> depth | 1) << depth
+    recent = np.empty((_RECENT, 2), np.int64)
+    for slot in range(_RECENT):
+        recent[slot, 0] = 0
+    # The nodes still to be listed, each with the number of its modes and the occupations above them.
+    pending = np.empty((modes + 1, 3), np.int64)
+    pending[0, 0], pending[0, 1], pending[0, 2] = root, modes, 0
+    top = done = 0
+    while top >= 0:
+        node, depth, high = pending[top, 0], pending[top, 1], pending[top, 2]
+        top, slot = top - 1, node & (_RECENT - 1)
+        if not depth:
+            states[done] = high
+            done += 1
+        elif recent[slot, 0] == node:
+            source, target, low = unsigned(recent[slot, 1]), unsigned(done), (1 << depth) - 1
+            for k in range(unsigned(sizes[node])):
+                states[target + k] = states[source + k] & low | high
+            done += sizes[node]
+        else:
+            recent[slot, 0], recent[slot, 1] = node, done
+            for occupation in range(1, -1, -1):
+                if children[node, occupation]:
+                    top += 1
+                    pending[top, 0], pending[top, 1] = children[node, occupation], depth - 1
+                    pending[top, 2] = high | occupation << (depth - 1)
     return states
 
 

@@ -1,6 +1,7 @@
 """The permutations of sites that keep a Hamiltonian (translations, reflections, ...), and their irreps."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,9 +11,12 @@ from fockcheck.models.arrays import Array
 # The 4×4 torus has 384 symmetries. A larger group gives way to a subgroup that fixes some sites.
 _LARGEST_GROUP = 400
 _MOST_CANDIDATES = 5000
+# Coefficients that are permuted and compared in one step.
+_AT_ONCE = 2**16
 
 
-class Group(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Group:
     """Permutations of the modes (rows, the identity first), and the matrices of each irrep."""
 
     elements: Array
@@ -22,6 +26,12 @@ class Group(NamedTuple):
     def is_complex(self) -> bool:
         """Whether some irrep has no real form."""
         return self.irreps[-1].dtype.kind == "c"
+
+    @cached_property
+    def real_irreps(self) -> tuple[Array, Array]:
+        """The matrices of the real irreps, which come first, end to end; and their dimensions."""
+        real = [irrep for irrep in self.irreps if irrep.dtype.kind != "c"]
+        return np.concatenate(real, axis=None), np.array([irrep.shape[1] for irrep in real])
 
     @classmethod
     def trivial(cls, modes: int) -> "Group":
@@ -45,7 +55,9 @@ def symmetry_group(hamiltonian: Hamiltonian, colours: Array, site_size: int) -> 
             break
         if (sites := _candidates(links, alike, h.noise)) is not None:
             elements = (site_size * sites[:, :, None] + np.arange(site_size)).reshape(len(sites), -1)
-            elements = np.array([element for element in elements if _is_symmetry(h, element)])
+            step = _AT_ONCE // (h.modes**2 + len(h.scatterings[1])) + 1
+            batches = (elements[first : first + step] for first in range(0, len(elements), step))
+            elements = np.concatenate([batch[_are_symmetries(h, batch)] for batch in batches])
             if len(elements) <= _LARGEST_GROUP:
                 table = _multiplication_table(elements)
                 return Group.trivial(h.modes) if table is None else Group(elements, _irreps(table))
@@ -75,11 +87,13 @@ def _candidates(links: Array, alike: Array, tolerance: float) -> Array | None:
     return images[np.lexsort(images.T[::-1])]
 
 
-def _is_symmetry(h: Hamiltonian, element: Array) -> bool:
+def _are_symmetries(h: Hamiltonian, elements: Array) -> Array:
     indices, values = h.scatterings
-    defects = [matrix[element][:, element] - matrix for matrix in (h.one_body, h.pair)]
-    scattered = h.two_body[tuple(element[indices])] - values
-    return bool(np.abs(defects).max() <= h.noise and np.abs(scattered).max(initial=0) <= h.noise)
+    quadratic = np.stack([h.one_body, h.pair])
+    defects = quadratic[:, elements[:, :, None], elements[:, None]] - quadratic[:, None]
+    scattered = h.two_body[tuple(elements[:, row] for row in indices)] - values
+    worst = np.maximum(np.abs(defects).max(axis=(0, 2, 3)), np.abs(scattered).max(axis=1, initial=0))
+    return np.asarray(worst <= h.noise)
 
 
 def _multiplication_table(elements: Array) -> Array | None:

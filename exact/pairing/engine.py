@@ -83,10 +83,10 @@ class PairingEngine(Engine):
                     work = partial(self._blocks.eigenvalues, stack, pairs)
                     jobs.append(Job(work, len(stack) * lapack.dense_seconds(size), 8 * size**2))
                     owners.append((label, 2.0**seniority))
-        parts: dict[Label, list[tuple[Array, Array]]] = {label: [] for label in missing}
+        parts: dict[Label, list[tuple[Array, float]]] = {label: [] for label in missing}
         for (label, copies), energies in zip(owners, run_jobs(jobs, "seniority blocks"), strict=True):
-            parts[label].append((energies, np.broadcast_to(copies, len(energies))))
-        self._towers |= {label: Tower.gather(label, found) for label, found in parts.items()}
+            parts[label].append((energies, copies))
+        self._towers |= {label: Tower.of_blocks(label, found) for label, found in parts.items()}
         return [self._towers[label] for label in labels]
 
     def search_cost(self, labels: Sequence[Label]) -> float:

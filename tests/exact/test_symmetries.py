@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import unitary_group
 
 from fockcheck.exact import conservation_laws, spectrum
+from fockcheck.exact.general import blocks
 from fockcheck.exact.general.charges import conserved_charges
 from fockcheck.exact.general.engine import GeneralEngine
 from fockcheck.exact.general.hamiltonian import Hamiltonian
@@ -253,3 +254,12 @@ def test_spin_functions_are_a_complete_orthonormal_set(shells, projection):
         [spin_functions(shells, spin, projection) for spin in range(abs(projection), shells + 1, 2)]
     )
     assert_allclose(basis @ basis.T, np.eye(len(basis)), atol=1e-14)
+
+
+@pytest.mark.parametrize(("room", "batch"), [(2**17, 2**18), (30, 2**18), (1, 2**18), (2**17, 40)])
+def test_blocks_built_together_singly_or_in_batches_of_rows_agree(monkeypatch, room, batch):
+    monkeypatch.setattr(blocks, "_SMALL_BLOCKS", room)
+    monkeypatch.setattr(blocks, "_CACHED_BATCH", batch)
+    ring = HubbardModel.lattice(4, periodic=True, interaction=3.0)
+    expected = brute_force.thermal(ring, 2.0, mu=0.5)["ln_z"]
+    assert_allclose(solve(ring, "exact", temperature=2.0, mu=0.5).ln_z, expected, rtol=1e-13)
