@@ -9,10 +9,10 @@ from scipy.linalg import expm
 from fockcheck.models.arrays import Array
 from fockcheck.models.errors import ConvergenceError
 from fockcheck.models.limits import format_bytes, memory_limit
-from fockcheck.numeric.coupled.path import ORDER, Path
-from fockcheck.numeric.coupled.ring import Ring
+from fockcheck.numeric.coupled.path import ORDER, Path, reflected
+from fockcheck.numeric.coupled.ring import Ring, reflected_contractions
 from fockcheck.numeric.meanfield.fields import Fields
-from fockcheck.numeric.nambu import mirrored
+from fockcheck.numeric.nambu import dagger, mirrored
 
 MOST_PANELS = 600
 # The conservation laws 3.48 must hold to this, in units of φ; φ itself is stationary and errs far less.
@@ -29,7 +29,7 @@ STRIDE = 0.6
 
 def require_panels(panels: int, modes: int) -> None:
     """Raise `ConvergenceError` if so fine a grid is out of range."""
-    size = 64 * modes**2 * ORDER * (panels * (2 * _DEPTH + 12) + 3 * ORDER)
+    size = 64 * modes**2 * ORDER * (panels * (_DEPTH + 12) + 3 * ORDER)
     if panels > MOST_PANELS:
         raise ConvergenceError(f"β × bandwidth is out of range: the grid needs over {MOST_PANELS} panels")
     if size > memory_limit():
@@ -94,17 +94,43 @@ class Equations:
         raise ConvergenceError(f"the conservation laws 3.48 are still broken by {drift:.2g}")
 
     def _iterated(self, path: Path, source: Array, tolerance: float) -> Path:
-        def mismatch(fields: Array) -> Array:
-            return np.asarray(
-                self.fields.hamiltonian(Ring(Path(path.edges, fields), source).at_nodes) - fields
-            )
+        """A Hermitian source keeps H(β − τ) = H(τ)†, and then half of the path is enough."""
+        half = path.first_half() if np.array_equal(source, dagger(source)) else None
+        part, packing = half or path, _Packing(self.fields.modes)
 
+        def mismatch(elements: Array) -> Array:
+            trial = Path(part.edges, packing.matrices(elements))
+            contractions = reflected_contractions(trial, source) if half else Ring(trial, source).at_nodes
+            return np.asarray(packing.elements(self.fields.hamiltonian(contractions)) - elements)
+
+        limits = tolerance * self.scale, 1e3 * self.scale
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
-                fields = _anderson(mismatch, path.fields, tolerance * self.scale, 1e3 * self.scale)
+                found = _anderson(mismatch, packing.elements(part.fields), *limits, analytic=not half)
         except (FloatingPointError, np.linalg.LinAlgError):
             raise ConvergenceError("the iteration met a vanishing trace") from None
-        return Path(path.edges, fields)
+        fields = packing.matrices(found)
+        return Path(path.edges, np.concatenate([fields, reflected(fields)]) if half else fields)
+
+
+class _Packing:
+    """Fields as their n(2n − 1) independent elements: by 3.41, Hσ is antisymmetric."""
+
+    def __init__(self, modes: int) -> None:
+        self._size = size = 2 * modes
+        rows, columns = np.triu_indices(size, 1)
+        self._kept, self._mirrors = (
+            rows * size + (columns + modes) % size,
+            columns * size + (rows + modes) % size,
+        )
+
+    def elements(self, fields: Array) -> Array:
+        return fields.reshape(*fields.shape[:-2], -1).take(self._kept, axis=-1)
+
+    def matrices(self, elements: Array) -> Array:
+        fields = np.zeros((*elements.shape[:-1], self._size**2), elements.dtype)
+        fields[..., self._kept], fields[..., self._mirrors] = elements, -elements
+        return fields.reshape(*elements.shape[:-1], self._size, self._size)
 
 
 def turned(path: Path, source: Array) -> Path:
@@ -113,8 +139,10 @@ def turned(path: Path, source: Array) -> Path:
     return Path(path.edges, -turns @ path.fields @ mirrored(turns))
 
 
-def _anderson(mismatch: Callable[[Array], Array], point: Array, tolerance: float, ceiling: float) -> Array:
-    """Solve mismatch = 0 by Anderson mixing. The coefficients are complex, as the equations are analytic."""
+def _anderson(
+    mismatch: Callable[[Array], Array], point: Array, tolerance: float, ceiling: float, *, analytic: bool
+) -> Array:
+    """Solve mismatch = 0 by Anderson mixing. The coefficients are complex if the equations are `analytic`."""
     residual = mismatch(point)
     shape, point, residual = point.shape, point.ravel(), residual.ravel()
     changes, moves = np.empty((2, _DEPTH, len(point)), residual.dtype)
@@ -128,7 +156,10 @@ def _anderson(mismatch: Callable[[Array], Array], point: Array, tolerance: float
             break
         used, slot = min(count, _DEPTH), count % _DEPTH
         overlaps = (changes[:used] @ residual.conj()).conj()
-        weights = np.linalg.solve(gram[:used, :used] + 1e-13 * np.eye(used), overlaps)
+        matrix = gram[:used, :used] + 1e-13 * np.eye(used)
+        weights = (
+            np.linalg.solve(matrix, overlaps) if analytic else np.linalg.solve(matrix.real, overlaps.real)
+        )
         step = (residual if count else residual / 2) - weights @ moves[:used]
         point = point + step
         change = mismatch(point.reshape(shape)).ravel() - residual

@@ -13,11 +13,14 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from fockcheck.models.arrays import Array
+from fockcheck.numeric.nambu import dagger
 
 ORDER = 8
 # The width of a panel times the norm of its field. Collocation is then good to 1e-12 on a panel, and the
 # eigenvalues of its propagator cannot reach the cut of the logarithm.
 SPAN = 2.5
+# The relative difference that rounding can leave between the two halves of a symmetric path.
+_ROUNDING = 1e-10
 
 _POINTS, _WEIGHTS = legendre.leggauss(ORDER)
 _TO_LEGENDRE = np.linalg.inv(legendre.legvander(_POINTS, ORDER - 1))
@@ -27,8 +30,8 @@ INTEGRALS = legendre.legvander(_POINTS, ORDER) @ legendre.legint(_TO_LEGENDRE, l
 
 
 def panel_count(beta: float, field: Array) -> int:
-    """How many panels a field of this size needs."""
-    return max(2, math.ceil(beta * float(np.linalg.norm(field, 2)) / SPAN))
+    """How many panels a field of this size needs: an even number, so that β/2 is an edge."""
+    return 2 * max(1, math.ceil(beta * float(np.linalg.norm(field, 2)) / SPAN / 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,15 @@ class Path:
             values += weights[..., node, None, None] * self.fields[panels, node]
         return values
 
+    def first_half(self) -> "Path | None":
+        """The path up to β/2, if the rest is its reflection H(β − τ) = H(τ)†."""
+        count, odd = divmod(len(self.widths), 2)
+        if odd or not (
+            _is_same(self.widths, self.widths[::-1]) and _is_same(self.fields, reflected(self.fields))
+        ):
+            return None
+        return Path(self.edges[: count + 1], self.fields[:count])
+
     def too_wide(self) -> Array:
         """Which panels have outgrown their `SPAN`."""
         norms = np.linalg.norm(self.fields[:, [0, -1]], 2, axis=(-2, -1)).max(-1)
@@ -82,6 +94,15 @@ class Path:
         """The same field, with the chosen panels halved."""
         edges = np.union1d(self.edges, (self.edges[:-1] + self.widths / 2)[panels])
         return Path(edges, self.at(_node_times(edges)))
+
+
+def reflected(fields: Array) -> Array:
+    """The adjoints of the fields at the nodes, in the opposite order of time."""
+    return dagger(fields[::-1, ::-1])
+
+
+def _is_same(left: Array, right: Array) -> bool:
+    return bool(np.abs(left - right).max() <= _ROUNDING * np.abs(left).max())
 
 
 def _node_times(edges: Array) -> Array:

@@ -5,13 +5,13 @@ from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import expm
+from scipy.linalg import expm, get_lapack_funcs
 
 from fockcheck.models.arrays import Array
 from fockcheck.numeric.coupled.path import INTEGRALS, ORDER, WEIGHTS, Path
 from fockcheck.numeric.gaussian import Gaussian
 from fockcheck.numeric.meanfield.fields import Fields
-from fockcheck.numeric.nambu import mirrored, scalar_product
+from fockcheck.numeric.nambu import dagger, mirrored, scalar_product
 
 
 class _Products(NamedTuple):
@@ -20,6 +20,10 @@ class _Products(NamedTuple):
     top: Array
     bottom: Array
     log_scale: Array
+
+    def at(self, which: slice) -> "_Products":
+        """Some of the products."""
+        return _Products(*(part[which] for part in self))
 
 
 class Ring:
@@ -30,19 +34,13 @@ class Ring:
 
     def __init__(self, path: Path, source: Array) -> None:
         self.path = path
-        size = len(source)
-        pieces = math.ceil(np.abs(source).sum(-1).max()) or 1
-        solved = [
-            _propagators(width * fields) for width, fields in zip(path.widths, path.fields, strict=True)
-        ]
-        self._inside, panels = np.array([pair[0] for pair in solved]), np.array([pair[1] for pair in solved])
-        self._factors = np.concatenate([np.tile(expm(-source / pieces), (pieces, 1, 1)), panels])
-        before = _Products(*(part[pieces:] for part in _running_products(self._factors)))
-        after = _Products(*(part[::-1] for part in _running_products(panels[::-1].mT)))
-        self._overlaps = after.bottom.mT @ before.bottom + after.top.mT @ before.top
+        self._inside, panels = _propagators(path)
+        pieces = _pieces(source)
+        self._factors = np.concatenate([pieces, panels])
+        before = _running_products(self._factors).at(slice(len(pieces), None))
+        after = _running_products(panels[::-1].mT).at(slice(None, None, -1))
         self._log_scales = before.log_scale + after.log_scale
-        centred = before.top @ np.linalg.solve(self._overlaps, after.top.mT) - np.eye(size) / 2
-        self._centred = (centred + mirrored(centred)) / 2
+        self._overlaps, self._centred = _joined(before, after)
 
     @property
     def at_edges(self) -> Array:
@@ -51,9 +49,8 @@ class Ring:
 
     @cached_property
     def at_nodes(self) -> Array:
-        """R(τ) at the nodes, by 3.52; the inverse of a propagator is σUᵀσ (3.9)."""
-        moved = self._inside @ self._centred[:-1, None] @ mirrored(self._inside)
-        return np.asarray(np.eye(moved.shape[-1]) / 2 - moved)
+        """R(τ) at the nodes."""
+        return _carried(self._inside, self._centred[:-1])
 
     def value(self, fields: Fields) -> complex:
         """φ + l^A of 3.46-3.50, up to 2πi. It is stationary in the field, so its error is of second order."""
@@ -88,22 +85,68 @@ class Ring:
         return list(map(Gaussian, log_traces, np.linalg.solve(shifted, self._factors[::-1])))
 
 
-def _propagators(fields: Array) -> tuple[Array, Array]:
-    """U at the nodes and at the end of a panel of unit width, by Gauss collocation."""
+def reflected_contractions(half: Path, source: Array) -> Array:
+    """R(τ) at the nodes of 0 ≤ τ ≤ β/2, for a Hermitian source and a field with H(β − τ) = H(τ)†.
+
+    Cut in the middle of the source, the product on one side of τ is the adjoint of that up to β − τ.
+    """
+    inside, panels = _propagators(half)
+    pieces = _pieces(source / 2)
+    products = _running_products(np.concatenate([pieces, panels, dagger(panels[::-1])]))
+    before = products.at(slice(len(pieces), len(pieces) + len(panels)))
+    top, bottom, log_scale = products.at(slice(None, -1 - len(panels), -1))
+    return _carried(inside, _joined(before, _Products(top.conj(), bottom.conj(), log_scale))[1])
+
+
+def _pieces(source: Array) -> Array:
+    """exp(−L^A) as equal factors that are near to 1."""
+    count = math.ceil(np.abs(source).sum(-1).max()) or 1
+    return np.tile(expm(-source / count), (count, 1, 1))
+
+
+def _joined(before: _Products, after: _Products) -> tuple[Array, Array]:
+    """The overlap of the two sides of each cut, of which `after` is transposed, and R − ½ there."""
+    overlaps = after.bottom.mT @ before.bottom + after.top.mT @ before.top
+    centred = before.top @ np.linalg.solve(overlaps, after.top.mT) - np.eye(overlaps.shape[-1]) / 2
+    return overlaps, (centred + mirrored(centred)) / 2
+
+
+def _carried(inside: Array, centred: Array) -> Array:
+    """R at the nodes from R − ½ at the start of each panel, by 3.52; the inverse of U is σUᵀσ (3.9)."""
+    return np.asarray(np.eye(inside.shape[-1]) / 2 - inside @ centred[:, None] @ mirrored(inside))
+
+
+def _propagators(path: Path) -> tuple[Array, Array]:
+    """U from the start of each panel to its nodes and to its end, by Gauss collocation."""
+    fields = path.widths[:, None, None, None] * path.fields
     size = fields.shape[-1]
-    system = (INTEGRALS[:, None, :, None] * fields.transpose(1, 0, 2)).reshape(ORDER * size, -1)
-    system[np.diag_indices_from(system)] += 1
-    inside = np.linalg.solve(system, np.tile(np.eye(size), (ORDER, 1))).reshape(fields.shape)
-    return inside, np.eye(size) - np.tensordot(WEIGHTS, fields @ inside, 1)
+    (solve,) = get_lapack_funcs(("gesv",), (fields,))
+    inside, units = np.empty_like(fields), np.tile(np.eye(size), ORDER).T
+    # The system is built transposed, which is the order in which LAPACK can factorise it in place.
+    blocks = np.empty((ORDER, size, ORDER, size), fields.dtype)
+    system = blocks.reshape(ORDER * size, -1)
+    diagonal = blocks.reshape(-1)[:: len(system) + 1]
+    for panel, field in enumerate(fields):
+        np.einsum("ij,jab->jbia", INTEGRALS, field, out=blocks)
+        diagonal += 1
+        *_, solution, singular = solve(system.T, units, overwrite_a=True)
+        if singular:
+            raise np.linalg.LinAlgError("the collocation equations are singular")
+        inside[panel] = solution.reshape(field.shape)
+    return inside, np.eye(size) - np.einsum("j,pjab->pab", WEIGHTS, fields @ inside)
 
 
 def _running_products(factors: Array) -> _Products:
     """1, F₁, F₂F₁, and so on."""
     size = factors.shape[-1]
-    stacks, logs = [np.tile(np.eye(size) / math.sqrt(2), (2, 1))], [size * math.log(2) / 2]
-    for factor in factors:
-        stack, triangle = np.linalg.qr(np.concatenate([factor @ stacks[-1][:size], stacks[-1][size:]]))
-        stacks.append(stack)
-        logs.append(logs[-1] + np.log(np.abs(np.diagonal(triangle))).sum())
-    products = np.array(stacks)
-    return _Products(products[:, :size], products[:, size:], np.array(logs))
+    factorise, expand = get_lapack_funcs(("geqrf", "orgqr"), (factors,))
+    stacks = np.empty((len(factors) + 1, 2 * size, size), factors.dtype)
+    lengths = np.empty((len(stacks), size), factors.dtype)
+    stacks[0], lengths[0] = np.tile(np.eye(size) / math.sqrt(2), (2, 1)), math.sqrt(2)
+    for done, factor in enumerate(factors):
+        packed, reflectors, *_ = factorise(
+            np.concatenate([factor @ stacks[done, :size], stacks[done, size:]])
+        )
+        lengths[done + 1] = packed.diagonal()
+        stacks[done + 1] = expand(packed, reflectors, overwrite_a=True)[0]
+    return _Products(stacks[:, :size], stacks[:, size:], np.log(np.abs(lengths)).sum(-1).cumsum())

@@ -9,6 +9,7 @@ from scipy.linalg import expm
 from fockcheck.models.errors import NotApplicableError
 from fockcheck.models.general import GeneralModel
 from fockcheck.models.hubbard import HubbardModel
+from fockcheck.numeric.coupled.path import Path
 from fockcheck.numeric.nambu import observable_form
 from fockcheck.reports.solving import solve
 from support.brute_force import random_model
@@ -135,3 +136,25 @@ def test_one_operator_functionals_reduce_to_2_50_for_an_exponential():
     assert_allclose(first, second, rtol=1e-9)
     assert first < phi.one_operator < first + 0.1
     assert abs(phi.one_operator - phi.value) < abs(phi.shortcut - phi.value)
+
+
+def test_half_of_the_path_gives_what_the_whole_does(monkeypatch):
+    state, observables = hfb(paired_model(), 0.3, mu=-0.5).state, ["N", "n[0]"]
+    half = state.characteristic([0.1, 0.5], observables).coupled
+    assert half.path.first_half() is not None
+    monkeypatch.setattr(Path, "first_half", lambda path: None)
+    whole = state.characteristic([0.1, 0.5], observables).coupled
+    assert_allclose(half.value, whole.value, atol=1e-10)
+    assert_allclose(half.path.fields, whole.path.fields, atol=1e-7)
+
+
+def test_a_tiny_source_turns_a_frustrated_magnet_and_finds_one_slope():
+    ring = HubbardModel.lattice(3, periodic=True, interaction=4.0)
+    result = hfb(ring, 0.2, mu=2.0, observables=["n[0]"], starts=4)
+    # The source lowers n[0] as far as a rotation of the spins can, on whichever site it then sits.
+    sites = [result.state.density[i : i + 2, i : i + 2] for i in (0, 2, 4)]
+    lowest = min(np.linalg.eigvalsh(site)[0] for site in sites)
+    for xi in (1e-6, 1e-3):
+        slope = (result.state.characteristic([xi]).value - result.ln_z) / xi
+        # The curvature adds less than ξ, and φ is good to 1e-10.
+        assert_allclose(slope, -lowest, atol=xi + 1e-10 / xi)
