@@ -10,7 +10,9 @@ from fockcheck.numeric.meanfield.problem import Point, Problem
 from fockcheck.numeric.meanfield.quasiparticles import dot
 
 # Beyond this many T from the Fermi energy, a level is full or empty to double precision.
-FROZEN = 40.0
+_FROZEN = 40.0
+# Ten times the rounding of a filling that still counts as converged.
+_SAME_ENTROPY = 1e-4
 _MOST_STEPS = 150
 _MOST_INNER_STEPS = 100
 _COOLING = 5.0
@@ -33,6 +35,20 @@ def polish(point: Point) -> Point:
             break
         point = better
     return point
+
+
+def is_frozen(point: Point) -> bool:
+    """Whether every quasi-particle level is full or empty."""
+    return bool(np.abs(point.state.energies).min() > _FROZEN * point.state.temperature)
+
+
+def is_cold(point: Point) -> bool:
+    """Whether this is the limit T → 0: a tenth of the temperature neither freezes it nor moves its entropy."""
+    if is_frozen(point):
+        return True
+    problem = dataclasses.replace(point.problem, temperature=point.problem.temperature / 10)
+    colder = _descend(_cooled(point, problem))
+    return not is_frozen(colder) and abs(colder.state.entropy - point.state.entropy) <= _SAME_ENTROPY
 
 
 def _descend(point: Point) -> Point:
@@ -103,8 +119,7 @@ def _anneal(stuck: Point) -> Point:
         return _descend(stuck)
     point = _descend(dataclasses.replace(problem, temperature=temperature).point(stuck.trial, stuck.mu))
     while temperature > problem.temperature:
-        gapped = np.abs(point.state.energies).min() > FROZEN * temperature
-        temperature = max(0 if gapped else temperature / _COOLING, problem.temperature)
+        temperature = max(0 if is_frozen(point) else temperature / _COOLING, problem.temperature)
         point = _descend(_cooled(point, dataclasses.replace(problem, temperature=temperature)))
     return point if point.converged or point.potential < stuck.potential else stuck
 

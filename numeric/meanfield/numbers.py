@@ -63,7 +63,9 @@ class Numbers:
             reach = max(scale, float(np.abs(state.energies).max()), temperature)
             # The ridge keeps the step within the spectrum where ⟨N⟩(μ) is flat.
             ridge = np.diag(np.abs(filled.missing) + self.tolerance) / reach
-            step = np.linalg.solve(dots(vectors, state.susceptibility * vectors) + ridge, filled.missing)
+            # A number that is met asks for nothing, or rounding would walk its μ across a gap.
+            wanted = filled.missing * (np.abs(filled.missing) > self.tolerance)
+            step = np.linalg.solve(dots(vectors, state.susceptibility * vectors) + ridge, wanted)
             if np.abs(step).max() <= 64 * EPSILON * reach:
                 return self._nudged(filled, vectors, step)
             filled = self._searched(hamiltonian, filled, step)

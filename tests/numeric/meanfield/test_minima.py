@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.linalg import block_diag
 from scipy.optimize import minimize_scalar
 
 from fockcheck.models.general import GeneralModel
@@ -223,3 +224,48 @@ def test_magnesium_24_ground_state_against_hf_shell(reference):
 def test_hydrogen_molecule_against_its_stored_hartree_fock_energy(reference):
     model = load(reference / "files" / "openfermion_H2_sto3g_0.7414.hdf5")
     assert_allclose(solve(model, "hf", temperature=0, particles=2).energy, -1.116684386906734, rtol=1e-12)
+
+
+@pytest.mark.parametrize("temperature", [0, 0.3])
+def test_the_variance_of_n_when_pair_terms_break_it(temperature):
+    pair = np.array([[0, 0.4, 0.2j], [-0.4, 0, 0.3], [-0.2j, -0.3, 0]])
+    model = GeneralModel(random_model(3, 0).one_body, pair=pair)
+    expected = thermal(model, temperature or 1e-9, mu=0.1)["particle_variance"]
+    assert_allclose(hfb(model, temperature, mu=0.1).particle_variance, expected, rtol=1e-9)
+
+
+def test_a_common_offset_of_the_levels_moves_only_mu_and_the_energy():
+    model, offset = random_model(4, 1, 0.3), 1e6
+    moved = GeneralModel(model.one_body + offset * np.eye(4), model.two_body)
+    near, far = (hfb(each, 0, mean_particles=1.6, starts=2) for each in (model, moved))
+    # A partly filled level is good to 1e-8 of the energy scale, and its variance is of that order.
+    assert_allclose(far.mu - offset, near.mu, atol=1e-6)
+    assert_allclose(far.energy - 1.6 * offset, near.energy, atol=1e-6)
+    assert_allclose(far.particle_variance, 0, atol=1e-6)
+
+
+@pytest.mark.parametrize("ensemble", [{"mu": 0.005}, {"mean_particles": 1}])
+def test_one_far_level_does_not_warm_the_ground_state(ensemble):
+    result = hfb(GeneralModel(np.diag([0, 0.01, 1e6])), 0, **ensemble)
+    assert_allclose(result.details["occupations"], [1, 0, 0], atol=1e-12)
+    assert result.entropy < 1e-12
+
+
+def test_a_ground_state_that_rounding_hides_is_not_converged():
+    result = solve(GeneralModel(np.diag([0, 0.1, 1e9])), "hf", temperature=0, mean_particles=0.5)
+    assert not result.converged
+    assert "still changes" in result.notes[0]
+
+
+def test_one_far_level_leaves_a_paired_ground_state_without_fluctuation():
+    result = hfb(PairingModel([0, 0.01, 1e6], 0.05), 0, mean_particles=2, starts=2)
+    assert result.details["paired"]
+    assert result.particle_variance == 0
+
+
+@pytest.mark.parametrize("temperature", [0, 1e-9])
+def test_mu_stays_mid_gap_beside_a_species_with_a_partly_filled_level(temperature):
+    first, second = (random_model(2, seed).one_body for seed in (0, 1))
+    model = GeneralModel(block_diag(first, second), species={"a": [0, 1], "b": [2, 3]})
+    result = hfb(model, temperature, mean_particles={"a": 0.7, "b": 1})
+    assert_allclose(result.mu["b"], np.trace(second).real / 2, atol=1e-7)
