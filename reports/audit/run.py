@@ -25,6 +25,7 @@ from fockcheck.reports.audit.questions import Plan, default_plans, plans
 from fockcheck.reports.audit.record import Audit, Survey
 from fockcheck.reports.audit.survey import survey_model
 from fockcheck.reports.output import claim_folder
+from fockcheck.reports.processes import quiet_restarts
 from fockcheck.symbolic.engine.registry import Check, checks_in
 from fockcheck.symbolic.engine.runner import Outcome, run_check
 
@@ -149,6 +150,7 @@ def _perform(place: int, task: tuple[Any, ...]) -> Piece:
     return place, surveys, outcomes
 
 
+@quiet_restarts()
 def _execute(tasks: Sequence[tuple[Any, ...]], jobs: int | None) -> tuple[list[Survey], list[Outcome]]:
     """Run the tasks, in any order, and return what they found in the order given."""
     workers = jobs or (joblib.cpu_count() if len(tasks) > _WORTH_WORKERS else 1)

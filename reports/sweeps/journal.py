@@ -25,7 +25,7 @@ def read_journal(path: Path) -> tuple[dict[str, Any], dict[Key, Point]]:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     header = _parsed(lines[0] if lines else b"", ("format", "generator", "question"))
     if header is None:
-        raise InputError(f"{path} is not the journal of a fockcheck sweep; choose another output folder")
+        raise InputError(f"{path} is not a journal of fockcheck; choose another output folder")
     if header["format"] != FORMAT:
         raise InputError(
             f"{path} has format {header['format']}, and this fockcheck reads {FORMAT}; upgrade it"
@@ -80,7 +80,7 @@ def open_journal(folder: Path, model_name: str, question: Mapping[str, Any]) -> 
         raise InputError(f"cannot write {path}: {error.strerror}") from None
     with stream:
         if not lock(stream.fileno(), wait=False):
-            raise InputError(f"another sweep is running in {folder}")
+            raise InputError(f"another run is at work in {folder}")
         journal = Journal(stream)
         if path.stat().st_size:
             header, journal.points = read_journal(path)
@@ -97,6 +97,6 @@ def _refuse_mixing(stored: Mapping[str, Any], asked: Mapping[str, Any], folder: 
     # Other axes or another ensemble also change the digest of the models, so the model is named last.
     if changed := [name for name in asked if stored.get(name) != asked[name]]:
         raise InputError(
-            f"{folder} holds a sweep that differs in its {changed[0]}, and their points are never mixed; "
+            f"{folder} holds a run that differs in its {changed[0]}, and their points are never mixed; "
             "choose another output folder, or repeat the earlier command"
         )

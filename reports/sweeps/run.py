@@ -17,6 +17,7 @@ from fockcheck.models.progress import track
 from fockcheck.reports import methods as table
 from fockcheck.reports.comparison import check_options, method_names
 from fockcheck.reports.output import claim_folder, generator
+from fockcheck.reports.processes import quiet_restarts
 from fockcheck.reports.solving import ensemble_keywords
 from fockcheck.reports.sweeps import workers
 from fockcheck.reports.sweeps.grid import Setting, axis_values, settings
@@ -80,6 +81,7 @@ def sweep(
     return _carry_out(plan, grid[0].model.name, question, Path(output), jobs, scheduler)
 
 
+@quiet_restarts()
 def _carry_out(
     plan: Plan, name: str, question: Mapping[str, Any], folder: Path, jobs: int | None, scheduler: str | None
 ) -> "xr.Dataset":

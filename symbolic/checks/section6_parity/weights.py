@@ -122,10 +122,10 @@ def weights(context: Context) -> Iterator[Finding]:
             equivalent=SAME_DETERMINANT,
         )
         sign = symbol("(-1)^{n(n-1)/2}", (-1) ** (n * (n - 1) // 2))
-        root = (
-            symbol(r"\pm", (-1) ** occupied) * det(symbol(NUMBER, number_matrix(n)) * (1 - 2 * Rad)) ** half
-        )
-        yield equal("6.7", r, root, label="with the sign of the remark at 6.16")
+        root = det(symbol(NUMBER, number_matrix(n)) * (1 - 2 * Rad)) ** half
+        even = {f"sign of {NUMBER}": "a determinant of order 2n is even in its matrix"}
+        signed = symbol(r"\pm", (-1) ** occupied) * root
+        yield equal("6.7", r, signed, label="with the sign of the remark at 6.16", equivalent=even)
         direct = sign * pfaffian((1 - 2 * Rad) * symbol(r"\sigma", swap(n)))
         yield equal(None, r, direct, label="a Pfaffian gives the sign directly")
 

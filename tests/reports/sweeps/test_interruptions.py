@@ -93,7 +93,7 @@ def test_a_killed_local_worker_loses_nothing(tmp_path, undisturbed, monkeypatch)
 def test_two_sweeps_cannot_share_a_folder(tmp_path):
     with (
         open_journal(tmp_path, "m", {}),
-        pytest.raises(fockcheck.InputError, match="another sweep is running"),
+        pytest.raises(fockcheck.InputError, match="another run is at work"),
     ):
         fockcheck.sweep(MODEL, VARY, output=tmp_path, **QUESTION)
 
