@@ -77,7 +77,20 @@ def candidate(
 
 
 def relaxed(current: Candidate, tolerance: float) -> Candidate:
-    """Descend until `error` is within `tolerance`, or no step helps.
+    """Descend until `error` is within `tolerance`, or no step helps. The mean numbers end with no slack."""
+    for _ in range(4):
+        current = _descended(current, tolerance)
+        if current.problem.targets is None:
+            break
+        state = current.state
+        current = candidate(current.problem, state.sectors, current.beta, state.exponent, current.mu)
+        if current.error <= tolerance:
+            break
+    return current
+
+
+def _descended(current: Candidate, tolerance: float) -> Candidate:
+    """One run of L-BFGS.
 
     The mismatch is the gradient in the metric of the state, so a full step along it is one self-consistent
     iteration of 5.56. L-BFGS accelerates that, and a line search keeps it from climbing to a saddle.
