@@ -34,7 +34,8 @@ _UNITS = {
 }
 _UNITS |= {unit: unit for unit in ("mev", "ev", "kev", "gev", "k", "mk", "hartree", "ry", "j", "cm-1", "kb")}
 # `E (MeV)`, `E [MeV]`, `E in MeV`, `E, MeV`, `E/MeV` and `E_MeV`. The last four count only for a known unit.
-_BRACKETED = re.compile(r"(.+?)\s*[(\[{](.*)[)\]}]")
+_BRACKETED = re.compile(r"(.+?)\s*[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+_NUMBERING = re.compile(r"^(?:\d+[:.)]|[(\[]\d+[)\]])\s*")
 _JOINED = re.compile(r"(.+?)(?:\s+in\s+|\s*[/,_ ]\s*)([\w./^-]+)")
 
 
@@ -53,7 +54,7 @@ def _field(text: str) -> str | None:
 
 def heading(text: str) -> Heading:
     """Read one heading. A column number in front, as in `2:E` or `(2) E`, is dropped."""
-    name = re.sub(r"^(?:\d+[:.)]|[(\[]\d+[)\]])\s*", "", text.strip())
+    name = _NUMBERING.sub("", text.strip())
     if field := _field(name):
         return Heading(text, field)
     if (match := _BRACKETED.fullmatch(name)) and (field := _field(match[1])):
@@ -67,9 +68,12 @@ def heading(text: str) -> Heading:
 def joined_headings(words: list[str]) -> list[str]:
     """Headings from a line that was split at blanks: `ln Z`, `free energy` and `E (MeV)` are put together."""
     joined: list[str] = []
+    # `[1]` numbers a column if the line starts that way, and is otherwise the unit of a pure number.
+    is_numbered = bool(words and _NUMBERING.match(words[0]))
     for word in words:
         before = joined[-1] if joined else None
-        is_unit = re.match(r"[(\[{/](?!\d+[)\]])", word) or word.lower() in _UNITS or word == "in"
+        is_unit = word.startswith(tuple("([{/")) or word.lower() in (*_UNITS, "in")
+        is_unit &= not (is_numbered and _NUMBERING.match(word))
         is_open = before and (len(re.findall(r"[(\[{]", before)) > len(re.findall(r"[)\]}]", before)))
         # Two headings of their own, such as `Delta N2` or `k T`, are never taken for one.
         is_half = before and heading(f"{before} {word}").field and not (_field(before) and _field(word))

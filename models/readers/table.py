@@ -18,6 +18,8 @@ _DELIMITERS = ("\t", ";", "|", ",", None)
 _COMMENT = re.compile(r"\s*(?:[!%]|//|#(?![A-Z/0]+[!?]|N/A|##))")
 _RULE = re.compile(r"[\s\-=_+|`:;,\"─━]*")
 _REMARK = re.compile(r"\s[#!](?:\s.*|[a-z].*)?$")
+# What programs print in place of a number. A line that starts so is a failed row, not units or a footer.
+_FAILURE = re.compile(r"-?(?:nan|n/?a|inf|infinity|null|none|err|error)\b|#", re.IGNORECASE)
 # Fortran leaves no blank before a minus sign or asterisks that fill the field.
 _FUSED = re.compile(r"(?<=\d)(?=-\d*\.\d|\*)|(?<=\*)(?=[-\d])")
 # Headings are sought this many lines above the first row of numbers.
@@ -49,7 +51,7 @@ def read_table(path: Path) -> Table:
 def _split(text: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
         return (
-            [word.strip("\"'") for word in re.findall(r'"[^"]*"|\S+', text)] if '"' in text else text.split()
+            [word.strip("\"' ") for word in re.findall(r'"[^"]*"|\S+', text)] if '"' in text else text.split()
         )
     if delimiter == "|":
         text = text.strip().strip("|")
@@ -83,7 +85,8 @@ def _find_headings(lines: list[Line]) -> tuple[int, str | None, list[Heading]]:
         fitting = [
             item for item in found if len(_cells(lines[row][1], item[3], len(item[4]))) == len(item[4])
         ]
-        if found := fitting or [item for item in found if 2 * item[0] > len(item[4])]:
+        lowest = max((item[1] for item in fitting), default=-1)
+        if found := fitting + [item for item in found if item[1] > lowest and 2 * item[0] > len(item[4])]:
             _, place, _, delimiter, headings = max(found, key=lambda item: item[:3])
             return place, delimiter, headings
         start = row + 1
@@ -96,7 +99,7 @@ def _find_headings(lines: list[Line]) -> tuple[int, str | None, list[Heading]]:
 def _readings(text: str, row: str) -> Iterator[tuple[str | None, list[Heading]]]:
     """Each way to read a line as headings, with the delimiter of the rows."""
     bare = re.sub(r"^\s*(?:[#!%]+|//)", "", text)
-    if "=" in bare:
+    if "=" in re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", bare):
         return
     for own in (delimiter for delimiter in _DELIMITERS if delimiter is None or delimiter in bare):
         words = joined_headings(_split(bare, None)) if own is None else _split(bare, own)
@@ -113,7 +116,7 @@ def _readings(text: str, row: str) -> Iterator[tuple[str | None, list[Heading]]]
 
 def _units_row(text: str, delimiter: str | None, count: int) -> list[str] | None:
     cells = _split(text, delimiter)
-    if len(cells) != count or any(map(_is_number, cells)):
+    if len(cells) != count or any(_is_number(cell) or _FAILURE.match(cell) for cell in cells):
         return None
     return [cell.strip("()[]") for cell in cells]
 
@@ -121,7 +124,10 @@ def _units_row(text: str, delimiter: str | None, count: int) -> list[str] | None
 def _drop_footer(lines: list[Line], delimiter: str | None) -> list[str]:
     """Remove lines of words after the last row, and say so."""
     footer = []
-    while lines and not _is_row(lines[-1][1], delimiter) and lines[-1][1].lstrip(' \t"')[:1].isalpha():
+    while lines and not _is_row(lines[-1][1], delimiter):
+        start = lines[-1][1].lstrip(' \t"')
+        if not start[:1].isalpha() or _FAILURE.match(start):
+            break
         footer.append(lines.pop())
     return [
         f"line {number} is not a row and was ignored: {quoted(text.strip())}" for number, text in footer[::-1]

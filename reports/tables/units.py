@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -63,6 +63,7 @@ def _fitted_factor(asked: Rows, cells: Cells) -> float | None:
     place = np.array([np.argmax(np.where(np.isfinite(cells.values[name]), asked.temperatures, 0))])
     row, target = asked.subset(place), cells.values[name][place[0]]
 
+    @cache
     def miss(logarithm: float) -> float:
         return float(_in_unit(math.exp(logarithm), False, row, [name])[name][0] - target)
 
@@ -70,7 +71,7 @@ def _fitted_factor(asked: Rows, cells: Cells) -> float | None:
         for reach in (1.0, 4.0, 12.0, 25.0):
             for end in (reach, -reach):
                 if miss(0.0) * miss(end) < 0:
-                    return math.exp(brentq(miss, 0.0, end, xtol=1e-13))
+                    return math.exp(brentq(miss, 0.0, end, xtol=1e-12))
     except (FockcheckError, ValueError, RuntimeError):
         return None
     return None

@@ -42,6 +42,10 @@ def read(tmp_path):
         "temperature ln_z energy\n0.25D+00 0.125000D+02-0.12500D+01\n0.50D+00 0.712500d+01-0.62500D-01\n",
         '"","T","lnZ","E"\n"1","0,25","12,5000","-1,2500"\n"2","0,50","7,1250","-0,0625"\n',
         "| T | lnZ | E |\n|---|---|---|\n| 0.25 | 12.5000 | -1.2500 |\n| 0.50 | 7.1250 | -0.0625 |\n",
+        "Energy\nT [MeV]  ln(Z) [1]  E [MeV]\n0.25 12.5000 -1.2500\n0.50 7.1250 -0.0625\n",
+        "E vs T\n# T (d=1)  lnZ  E (d=1)\n0.25 12.5000 -1.2500\n0.50 7.1250 -0.0625\n",
+        "# (1) T (2) lnZ (3) E\n0.25 12.5000 -1.2500\n0.50 7.1250 -0.0625\n",
+        '"T" "ln Z" "E"\n" 0.25" " 12.5000" " -1.2500"\n" 0.50" "  7.1250" " -0.0625"\n',
         "T\t\tlnZ\t\tE\n0.25\t12.5000\t\t-1.2500\n0.50\t7.1250\t\t-0.0625\n",
     ],
 )
@@ -58,6 +62,7 @@ def test_every_spelling_gives_the_clean_numbers(read, content):
         ("", "empty"),
         ("0.1 2.0\n0.2 3.0\n", "no line of headings"),
         (CLEAN + "0.75,3.1\n", "line 4 has 2 cells under 3 headings"),
+        ("E vs T\nT lnZ E S\n0.1 2.0 3.0\n", "3 cells under 4 headings"),
         ("T,E\n0,25,-1,25\n", "separate cells by semicolons"),
         ("T;E\n0,25;-1.25\n", "one decimal mark"),
         ("T\tE\n1\t-1,250\n", "decimals or thousands"),
@@ -82,6 +87,11 @@ def test_a_cell_that_is_no_number_breaks_only_its_row(read, row):
     assert table.columns["temperature"].values.tolist() == [0.25, 0.5, 0.75]
 
 
+@pytest.mark.parametrize("content", ["T,E,S\nn/a,n/a,n/a\n0.2,1.0,2.0\n", "T E S\n0.2 1.0 2.0\nNaN - -\n"])
+def test_a_failed_row_is_not_taken_for_units_or_a_footer(read, content):
+    assert len(read(content).broken) == 1
+
+
 def test_unknown_columns_and_ratios_are_not_taken_for_fields(read):
     table = read("T,E/N,iterations,S\n0.1,2,3,\n0.2,2,3,4\n")
     assert list(table.columns) == ["temperature", "entropy"]
@@ -95,6 +105,7 @@ def test_unknown_columns_and_ratios_are_not_taken_for_fields(read):
         (["12.3456", "0.0012"], [1e-4, 1e-4]),
         (["12.3456", "0.5", "0", "0.00123456"], [1e-4, 1e-6, 1e-8, 1e-8]),
         (["0.1234D+03", "0.5000D-01"], [0.1, 1e-5]),
+        (["-110", "-109"], [1, 1]),
         (["0", "21"], [1e-6, 1e-4]),
     ],
 )

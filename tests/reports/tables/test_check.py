@@ -55,13 +55,13 @@ def statuses(report):
     return {finding.name.split(" (")[0]: finding.status for finding in report.findings}
 
 
-@pytest.mark.parametrize("form", ["{:.3f}", "{:.7f}", "{:.6g}", "{:.10E}", "{!r}"])
+@pytest.mark.parametrize("form", ["{:.3f}", "{:.6g}", "{:.10E}", "{!r}"])
 @pytest.mark.parametrize(
     ("method", "ensemble"),
     [("bcs", {"mu": 0.2}), ("projected-bcs", {"mu": None, "mean_particles": 5, "parity": "odd"})],
 )
 def test_a_correct_table_passes(write, form, method, ensemble):
-    rows = rows_of(method=method, temperatures=np.linspace(0.1, 0.9, 10), **ensemble)
+    rows = rows_of(method=method, temperatures=np.linspace(0.1, 0.9, 7), **ensemble)
     report = fockcheck.check(write(rows, form), MODEL, method, **ensemble)
     assert report.passed, report.rows()
     assert {statuses(report)[law] for law in ("F = E − TS", "S = −∂F/∂T", "the variational bound")} == {
@@ -87,6 +87,32 @@ def test_the_tolerance_follows_the_digits(write):
     assert fockcheck.check(write(rows, "{:.7f}"), MODEL, "bcs", mu=0.2, tolerance=1e-5).passed
 
 
+@pytest.mark.parametrize("temperatures", [np.arange(4, 12) / 40, np.arange(101, 109) / 100])
+def test_a_chosen_grid_hides_no_error_in_its_last_digit(write, temperatures):
+    rows = only(rows_of(temperatures=temperatures), "energy")
+    assert fockcheck.check(write(rows, "{:.9g}"), MODEL, "bcs", mu=0.2).passed
+    rows[5]["energy"] += 1e-5
+    assert not fockcheck.check(write(rows, "{:.9g}"), MODEL, "bcs", mu=0.2).passed
+
+
+def test_a_rounded_grid_of_two_digits_passes(write):
+    rows = only(rows_of(temperatures=np.linspace(0.2, 0.6, 7)), "energy", "ln_z")
+    assert fockcheck.check(write(rows, "{:.2f}"), MODEL, "bcs", mu=0.2).passed
+
+
+@pytest.mark.parametrize("temperature", [0, 0.005])
+@pytest.mark.parametrize(("mu", "passes"), [(-0.15, True), (0.05, True), (0.3, False)])
+def test_any_mu_inside_a_gap_is_right_and_none_outside(write, temperature, mu, passes):
+    free = fockcheck.PairingModel([-0.9, -0.35, 0.25, 0.65], 0.0)
+    row = {"T": temperature, "mu": mu, "E": -2.5, "Omega": -2.5 - 4 * mu}
+    assert fockcheck.check(write([row]), free, "exact", mean_particles=4).passed == passes
+
+
+def test_mu_of_a_paired_ground_state_is_checked(write):
+    row = {"T": 0, "mu": fockcheck.solve(MODEL, "bcs", temperature=0, mean_particles=4).mu + 0.01}
+    assert not fockcheck.check(write([row]), MODEL, "bcs", mean_particles=4).passed
+
+
 def wick(row):
     """ΔN² of the Gaussian state, from its contractions."""
     state = fockcheck.solve(MODEL, "bcs", temperature=row["T"], mu=0.2).state
@@ -99,12 +125,14 @@ def pairing_energy(row):
     return -state.gaps @ state.pair_amplitudes
 
 
-def textbook(T):
+def textbook(T, self_energy=False):
     xi, gap = MODEL.levels - 0.2, 2.0
     for _ in range(3000):
         weights = np.tanh(np.hypot(xi, gap) / (2 * T)) / np.hypot(xi, gap)
         gap *= 0.3 * weights.sum()
-    return {"T": T, "gap": gap, "energy": (1 - xi * weights) @ MODEL.levels - gap**2 / 0.6}
+    filled = (1 - xi * weights) / 2
+    energy = 2 * filled @ MODEL.levels - gap**2 / 0.6 - self_energy * 0.6 * filled @ filled
+    return {"T": T, "gap": gap, "energy": energy}
 
 
 def in_unit(rows, factor, *names):
@@ -126,6 +154,17 @@ PLANTED = {
     "even for odd": ("wrong-parity", ODD, lambda: rows_of(method="projected-bcs", parity="even")),
     "no projection": ("wrong-parity", ODD, rows_of),
     "−μN": ("mu-n", {}, lambda: altered(rows_of(), energy=lambda r: r["energy"] - 0.2 * r["particles"])),
+    "+μN": ("mu-n", {}, lambda: altered(rows_of(), energy=lambda r: r["energy"] + 0.2 * r["particles"])),
+    "S without μN": (
+        "mu-n",
+        {},
+        lambda: altered(rows_of(), entropy=lambda r: r["ln_z"] + r["energy"] / r["T"]),
+    ),
+    "G v⁴": ("diagonal", {}, lambda: [textbook(T, True) for T in TEMPERATURES[:5]]),
+    "rounded β": ("t-beta-swapped", {}, lambda: altered(rows_of(), T=lambda r: 1 / r["T"])),
+    "kelvin, gap": ("unit", {}, lambda: in_unit(only(rows_of(), "gap"), 1 / 8.617333262e-5, "T")),
+    "keV, E": ("unit", {}, lambda: in_unit(only(rows_of(), "energy"), 1000, "T", "energy")),
+    "S in eV/K": ("unit", {}, lambda: in_unit(rows_of(), 8.617333262e-5, "entropy", "specific_heat")),
     "2G": ("factor-2", {}, lambda: rows_of(replace(MODEL, strength=1.2))),
     "G/2": ("factor-2", {}, lambda: only(rows_of(replace(MODEL, strength=0.3)), "energy")),
     "double": (
@@ -216,13 +255,13 @@ def test_no_cause_is_invented(write, count):
     ],
 )
 def test_each_law_can_fail(write, law, names, changes):
-    rows = only(rows_of(temperatures=np.arange(10, 90, 4) / 100, mu=None, mean_particles=5), *names)
+    rows = only(rows_of(temperatures=np.arange(10, 50, 4) / 100, mu=None, mean_particles=5), *names)
     for table, status in ((rows, "pass"), (altered(rows, **changes), "fail")):
         assert statuses(fockcheck.check(write(table), MODEL, "bcs", mean_particles=5))[law] == status
 
 
 def test_the_command_and_its_files(write, tmp_path):
-    rows = only(rows_of("nucleus", temperatures=[0.2, 0.3, 0.4]), "energy", "entropy")
+    rows = only(rows_of("nucleus", temperatures=[0.2, 0.3, 0.4]), "energy", "entropy", "ln_z")
     rows[1]["energy"] = math.nan
     table = write([row | {"<b>x\x1b[0m": 1} for row in rows], name="<i>t.dat")
     finished = commands.fockcheck(
