@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -150,8 +151,11 @@ def _followed(
 
     trail = Trail(problem, template, _STRIDE, size, patience=8 if additive else 1)
     start, mu = _position(first * problem.scale), _first_mu(problem, first)
-    if not trail.begin(start, template(start, mu), mu):
-        return dict.fromkeys(temperatures, f"no {seed.name} solution was found at high temperature")
+    # The other terms of V can ask for a larger amplitude than the channel's own attraction suggests.
+    guesses = (replace(template(start, mu), coefficients=factor * coefficients) for factor in (1, 2, 4))
+    if not any(trail.begin(start, guess, mu) for guess in guesses):
+        reason = f"no {seed.name} solution was found at high temperature; projected-hf gives the unbroken one"
+        return dict.fromkeys(temperatures, reason)
     outcomes: dict[float, PathSolution | str] = {}
     for temperature in track(sorted(set(temperatures), reverse=True), f"{seed.name} branch"):
         stage = trail.advance(_position(problem.scale / temperature))

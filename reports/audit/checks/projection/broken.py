@@ -90,7 +90,8 @@ def identities(context: Context) -> Iterator[Finding]:
 @check(about=("5.5", "5.10"), thorough=True)
 def single_j(context: Context) -> Iterator[Finding]:
     """With j = 7/2, seniority tells the two states of N = 4 and J = 2 apart, so pairing is exact."""
-    model = single_j_shell(3.5, [-2.0, *context.rng.uniform(-0.5, 0.5, 3)])
+    # A pair field favours the lower seniority, so the pairing force has to dominate.
+    model = single_j_shell(3.5, [-2.0, *context.rng.uniform(-0.1, 0.1, 3)])
     ensemble = Ensemble(particles=4, project={"J": 2})
     ours, exact = (
         solved("projected-hfb", model, ensemble, 1.0, keep=["J"]),
