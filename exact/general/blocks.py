@@ -10,15 +10,8 @@ from scipy.sparse import csr_array
 
 from fockcheck.exact import lapack
 from fockcheck.exact.engine import EVEN_MODES
-from fockcheck.exact.general.cell_kernels import (
-    adapt_cells,
-    add_rows,
-    fill_cells,
-    find_orbits,
-    keep_lower,
-    lowest_configurations,
-    small_blocks,
-)
+from fockcheck.exact.general.block_kernels import add_rows, keep_lower, small_blocks
+from fockcheck.exact.general.cell_kernels import adapt_cells, fill_cells, find_orbits, lowest_configurations
 from fockcheck.exact.general.hamiltonian import Hamiltonian
 from fockcheck.exact.general.kernels import find_targets, hamiltonian_rows, hash_table
 from fockcheck.exact.general.permutations import Group
@@ -30,8 +23,8 @@ from fockcheck.models.limits import memory_limit
 
 # Elements that a batch of rows has room for, if it is stored and if it is used at once.
 _BATCH, _CACHED_BATCH = 2**22, 2**18
-# Elements of the blocks that are built together, and still stay in the processor's cache.
-_SMALL_BLOCKS = 2**17
+# Elements that `small_blocks` has room for.
+_SMALL_BLOCKS = 2**19
 
 
 class _Scratch(threading.local):
@@ -166,29 +159,28 @@ class SymmetryBasis:
                 yield irrep, basis, block
                 del block
 
-    def _small_blocks(self, rows: Rows) -> list[Array]:
-        """The first few blocks with S = M, from one call: a call for each would outlast its work."""
+    def _small_blocks(self, rows: Rows) -> Iterator[Array]:
+        """The first blocks with S = M, several from one call: a call for each would outlast its work."""
         room = _SCRATCH.take("block", _SMALL_BLOCKS, self._dtype)
         spins = spin_table(self._most_shells, self._projection, self._projection)
         matrices, dimensions = self._group.real_irreps
-        matrices = matrices.astype(self._dtype, copy=False)
-        blocks, used = [], 0
-        for size in small_blocks(
-            room, rows[:], self._cells, self._shapes, spins, matrices, dimensions
-        ).tolist():
-            blocks.append(np.ndarray((size, size), self._dtype, room, used))
-            used += blocks[-1].nbytes
-        return blocks
+        arguments = rows[:], self._cells, self._shapes, spins, matrices.astype(self._dtype, copy=False)
+        done = 0
+        while done < len(dimensions) and (sizes := small_blocks(room, *arguments, dimensions, done).tolist()):
+            used, done = 0, done + len(sizes)
+            for size in sizes:
+                yield np.ndarray((size, size), self._dtype, room, used * room.itemsize)
+                used += size * size
 
     def highest_weights(self) -> list[tuple[Array, int]]:
         """The levels with S = M of each block, and the dimension of its irrep."""
         rows, irreps = self._all_rows(), self._group.irreps
-        small = self._small_blocks(rows) if rows else []
-        found = [
-            (lapack.eigenvalues(block), irrep.shape[1])
-            for block, irrep in zip(small, irreps, strict=False)
-            if len(block)
-        ]
+        small = (
+            [lapack.eigenvalues(b) if len(b) else np.empty(0) for b in self._small_blocks(rows)]
+            if rows
+            else []
+        )
+        found = [(levels, irrep.shape[1]) for levels, irrep in zip(small, irreps, strict=False)]
         rest = irreps[len(small) :]
         for irrep, _, block in self._blocks(self._projection, rest, rows) if rest else ():
             found.append((lapack.eigenvalues(block), irrep.shape[1]))

@@ -43,7 +43,7 @@ def is_frozen(point: Point) -> bool:
 
 
 def is_cold(point: Point) -> bool:
-    """Whether this is the limit T → 0: a tenth of the temperature neither freezes it nor moves its entropy."""
+    """Whether this is the limit T → 0: cooling tenfold neither freezes it nor moves its entropy."""
     if is_frozen(point):
         return True
     problem = dataclasses.replace(point.problem, temperature=point.problem.temperature / 10)

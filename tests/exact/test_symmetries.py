@@ -256,7 +256,7 @@ def test_spin_functions_are_a_complete_orthonormal_set(shells, projection):
     assert_allclose(basis @ basis.T, np.eye(len(basis)), atol=1e-14)
 
 
-@pytest.mark.parametrize(("room", "batch"), [(2**17, 2**18), (30, 2**18), (1, 2**18), (2**17, 40)])
+@pytest.mark.parametrize(("room", "batch"), [(2**19, 2**18), (30, 2**18), (1, 2**18), (2**19, 40)])
 def test_blocks_built_together_singly_or_in_batches_of_rows_agree(monkeypatch, room, batch):
     monkeypatch.setattr(blocks, "_SMALL_BLOCKS", room)
     monkeypatch.setattr(blocks, "_CACHED_BATCH", batch)
