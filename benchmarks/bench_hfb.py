@@ -125,7 +125,7 @@ def main() -> None:
     report("correlations, Hubbard lattice, 100 modes: peak memory", peak, "GB", at_most=4)
 
     growth("φ(ξ), β × bandwidth = 20", {n: characteristic_time(n, 20) for n in (6, 12, 24)}, {12: 2})
-    report("φ(ξ), β × bandwidth = 200, 12 modes", characteristic_time(12, 200), "s")
+    report("φ(ξ), β × bandwidth = 200, 12 modes", characteristic_time(12, 200), "s", at_most=2)
 
 
 if __name__ == "__main__":
