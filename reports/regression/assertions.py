@@ -1,6 +1,7 @@
 """Assertions on a user's own solver."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -99,16 +100,18 @@ def assert_consistent(solver: Solver, case: Case, *, step: float = 1e-3, relativ
     """
     __tracebackhide__ = True
 
+    @functools.cache
+    def answer(ensemble: Ensemble, temperature: float) -> dict[str, Any]:
+        return _answer(solver, dataclasses.replace(case, temperature=temperature, ensemble=ensemble))
+
     def solve(ensemble: Ensemble, temperatures: Sequence[float]) -> list[Result]:
         results = []
         for T in temperatures:
-            found: dict[str, Any] = {"mu": ensemble.mu} | _answer(
-                solver, dataclasses.replace(case, temperature=T, ensemble=ensemble)
-            )
+            found: dict[str, Any] = {"mu": ensemble.mu} | answer(ensemble, T)
             results.append(Result(method="solver", temperature=T, ensemble=ensemble, **found))
         return results
 
-    given = _answer(solver, case)
+    given = answer(case.ensemble, case.temperature)
     claims = Identities(solve, solve(case.ensemble, [case.temperature])[0], step, relative)
     broken = [claim.label for claim in claims if not judge(claim).holds]
     if {"energy", "entropy", "free_energy"} <= set(given):

@@ -62,7 +62,9 @@ def check(
         )
     work = _Work(read, asked, cells, _unreadable(read, asked))
     if len(asked.rows):
-        work.run(max_seconds)
+        # A cell may hold anything up to 1e308; what overflows from it is infinite, and so differs.
+        with np.errstate(over="ignore", invalid="ignore"):
+            work.run(max_seconds)
     return TableCheck(
         read, asked, work.cells, work.ours, work.problems, work.findings, work.causes, work.notes
     )

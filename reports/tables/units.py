@@ -40,18 +40,20 @@ def unit_mixups(asked: Rows, cells: Cells) -> Iterator[Mixup]:
         if a != b
     }
     fitted = _fitted_factor(asked, cells)
-    # A fit to an energy says nothing about a table whose energies are in the other unit too.
-    is_firm = fitted is not None and bool({"entropy", "ln_z"} & set(cells.values))
-    near = [factor for factor in names if not is_firm or abs(factor / (fitted or 1) - 1) < 0.05]
+    near = [factor for factor in names if fitted is None or abs(factor / fitted - 1) < 0.05]
     rounded = (
         [] if fitted is None else [float(f"{fitted:.{digits}g}") for digits in (1, 2, 3, 4, 5, 6, 8, 12)]
     )
     # With one row, some temperature always gives its value, so only a known unit is evidence.
-    for factor in dict.fromkeys([*near, *(rounded if len(set(asked.temperatures)) > 1 else [])]):
-        for energies_too, what in ((False, "T is"), (True, "T and the energies are")):
-            if factor != 1:
-                message = f"another unit: {what} {factor:.6g} times the model's{names.get(factor, '')}"
-                yield Mixup("unit", message, partial(_in_unit, factor, energies_too))
+    likely = [*near, *(rounded if len(set(asked.temperatures)) > 1 else [])]
+    trials = [(factor, energies_too) for factor in likely for energies_too in (False, True)]
+    if not {"entropy", "ln_z"} & set(cells.values):
+        # A fit to an energy says nothing about a table whose energies are in the other unit too.
+        trials += [(factor, True) for factor in names]
+    for factor, energies_too in dict.fromkeys(trial for trial in trials if trial[0] != 1):
+        what = "T and the energies are" if energies_too else "T is"
+        message = f"another unit: {what} {factor:.6g} times the model's{names.get(factor, '')}"
+        yield Mixup("unit", message, partial(_in_unit, factor, energies_too))
 
 
 def _fitted_factor(asked: Rows, cells: Cells) -> float | None:

@@ -260,6 +260,12 @@ def test_each_law_can_fail(write, law, names, changes):
         assert statuses(fockcheck.check(write(table), MODEL, "bcs", mean_particles=5))[law] == status
 
 
+def test_uninitialised_memory_fails_without_a_warning(write):
+    rows = [{"T": 0.1, "E": 1e300, "S": 1e308}, {"T": 0.2, "E": 1e-320, "S": -1e308}]
+    report = fockcheck.check(write(rows, "{!r}"), MODEL, "bcs", mu=0.2)
+    assert (report.passed, report.causes) == (False, [])
+
+
 def test_the_command_and_its_files(write, tmp_path):
     rows = only(rows_of("nucleus", temperatures=[0.2, 0.3, 0.4]), "energy", "entropy", "ln_z")
     rows[1]["energy"] = math.nan
