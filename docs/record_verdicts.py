@@ -48,9 +48,12 @@ def section(entry: Entry) -> list[str]:
 def main() -> int:
     """Write both files, unless a check fails."""
     audit = fockcheck.audit(sections=list(CHAPTERS))
-    for check in audit.having("fail"):
-        print(f"{check.id}: {check.reason}", file=sys.stderr)
-    if audit.having("fail"):
+    faults = [f"{check.id}: {check.reason}" for check in audit.having("fail")]
+    for entry in audit.ledger:
+        if entry.verdict == "erratum" and len({item.route for item in entry.amendments}) < 2:
+            faults.append(f"{entry.number}: an erratum needs a second route")
+    if faults:
+        print(*faults, sep="\n", file=sys.stderr)
         return 1
     print(*audit.changes, audit.verdict_counts(), sep="\n")
     write_atomically(

@@ -166,6 +166,7 @@ def comparison_view(comparison: Comparison) -> dict[str, Any]:
     records = brief_records(comparison)
     return {
         "ensemble": str(comparison.ensemble),
+        "kind": comparison.ensemble.kind,
         "plot": comparison_svg(comparison) if len(comparison.temperatures) > 1 else None,
         "grid": comparison_grid(records),
         "reference": reference_line(comparison),

@@ -28,7 +28,7 @@ def largest_errors(survey: Survey) -> tuple[list[str], list[list[str]]]:
             cells.append(f"{max(known, key=abs):+.3g}" if known else "–")
         if set(cells) - {"–"}:
             rows.append([method, *cells])
-    return ["method", *(view["ensemble"] for view in survey.views)], rows
+    return ["method", *(view["kind"] for view in survey.views)], rows
 
 
 def _listing(title: str, lines: list[str], style: str) -> None:
@@ -46,7 +46,7 @@ def print_summary(audit: Audit) -> None:
     for survey in audit.surveys:
         headings, rows = largest_errors(survey)
         if rows:
-            say(f"{survey.model}: largest error in F", "bold")
+            say(f"{survey.model}: largest error in F, over the temperatures that have a reference", "bold")
             print_table(headings, rows)
             say("")
     if audit.ledger:

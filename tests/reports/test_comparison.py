@@ -52,5 +52,11 @@ def test_text_stays_text():
     assert "javascript" not in markup
 
 
+def test_script_and_bold_letters_survive_typesetting():
+    markup = mathml(r"\mathcal R \mathbf K")
+    assert "ℛ" in markup
+    assert "𝐊" in markup
+
+
 def test_a_value_is_rounded_to_its_error():
     assert figure(-26.014355, error=0.0123) == "-26.014 ± 0.012"
