@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from fockcheck.models.progress import showing, track
 from fockcheck.models.table import Table
 from fockcheck.reports.tables.matching import Cells
 from fockcheck.reports.tables.mixups import Mixup, mixups
-from fockcheck.reports.tables.rounding import at_unrounded_inputs, rounding_margins
+from fockcheck.reports.tables.rounding import at_unrounded_inputs, relative_rounding, rounding_margins
 from fockcheck.reports.tables.rows import Rows, Values, spread
 from fockcheck.reports.tables.slips import Slip, double_counting, fitted_slips, slips
 from fockcheck.reports.tables.units import unit_mixups
@@ -57,12 +58,26 @@ class _Evidence:
         """The first `count` slips that between them explain every column that `values` do not."""
         wrong = self.unexplained(values)
         explained = [
-            (slip, wrong - self.unexplained(values | slip.values, slip.margin)) for slip in candidates
+            (slip, wrong - self.unexplained(values | slip.values, self._margin(slip, values)))
+            for slip in candidates
         ]
         for chosen in itertools.combinations([item for item in explained if item[1]], count):
             if set().union(*(columns for _, columns in chosen)) == wrong:
                 return [Cause(s.id, f"{s.message} (in {', '.join(sorted(names))})") for s, names in chosen]
         return []
+
+    def _margin(self, slip: Slip, values: Values) -> Values:
+        """A term such as μN or T ln 2 is no better known than the rounded input that it is made of."""
+        return {
+            name: np.nan_to_num(self._blur * np.abs(column - values[name]))
+            + (slip.margin or {}).get(name, 0.0)
+            for name, column in slip.values.items()
+            if name in self.cells.values
+        }
+
+    @cached_property
+    def _blur(self) -> Array:
+        return np.minimum(relative_rounding(self.table, self.asked), _NEAR)
 
     def with_mixup(self, mixup: Mixup) -> list[Cause]:
         """The mix-up if it explains these rows, with one slip if it needs that; else nothing."""

@@ -97,6 +97,15 @@ def rounding_margins(table: Table, asked: Rows, wanted: Sequence[str], compute: 
     return margins
 
 
+def relative_rounding(table: Table, asked: Rows) -> Array:
+    """The whole width of each input's rounding as a fraction of it, summed."""
+    total = np.zeros(len(asked.rows))
+    for name, rounding in _roundings(table, asked, strict=True).items():
+        size = np.abs(table.columns[name].values[asked.rows])
+        total += 2 * rounding / np.where(size > 0, size, np.inf)
+    return total
+
+
 def _roundings(table: Table, asked: Rows, *, strict: bool) -> Values:
     """The rounding of each input that has any."""
     every = {name: input_rounding(table.columns[name], strict=strict)[asked.rows] for name in asked.inputs}

@@ -59,7 +59,7 @@ def slips(asked: Rows, ours: Values) -> Iterator[Slip]:
     message = "ΔN² is Wick's variance (4.13), not the variational one, T ∂⟨N⟩/∂μ"
     yield Slip("wick-variance", message, {"particle_variance": ours["wick_variance"]})
     for unit, k_b in (("eV/K", 8.617333262e-5), ("meV/K", 8.617333262e-2), ("J/(mol K)", 8.314462618)):
-        scaled = {name: k_b * ours[name] for name in ("entropy", "specific_heat") if name in ours}
+        scaled: Values = {name: k_b * ours[name] for name in ("entropy", "specific_heat") if name in ours}
         yield Slip("unit", f"another unit: S and C_V are in {unit}, not in k_B", scaled)
     for base in (2, 10):
         logarithms = {name: ours[name] / math.log(base) for name in ("ln_z", "entropy")}

@@ -7,28 +7,19 @@ import numpy as np
 import pytest
 
 import fockcheck
+from fockcheck.models.result import SCALARS
 from support import commands
 from support.browser import opened
 from support.brute_force import random_model, thermal
 
 MODEL = fockcheck.PairingModel([-0.9, -0.35, 0.1, 0.65, 1.3], 0.6)
 TEMPERATURES = [0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 0.9]
-COLUMNS = (
-    "ln_z",
-    "energy",
-    "entropy",
-    "free_energy",
-    "particles",
-    "particle_variance",
-    "specific_heat",
-    "gap",
-)
 
 
 def rows_of(model=MODEL, method="bcs", temperatures=TEMPERATURES, **options):
     results = fockcheck.solve(model, method, temperature=temperatures, **({"mu": 0.2} | options))
     return [
-        {"T": r.temperature, **{name: getattr(r, name) for name in COLUMNS if getattr(r, name) is not None}}
+        {"T": r.temperature, **{name: getattr(r, name) for name in SCALARS if getattr(r, name) is not None}}
         for r in results
     ]
 
@@ -206,6 +197,12 @@ def test_each_planted_fault_is_named(write, cause, question, make):
     report = fockcheck.check(write(make()), MODEL, **({"method": "bcs", "mu": 0.2} | question))
     assert not report.passed
     assert [found.id for found in report.causes] == [cause]
+
+
+def test_a_fault_is_named_where_the_table_gives_a_rounded_mu(write):
+    results = fockcheck.solve("nucleus", "bcs", temperature=TEMPERATURES[:4], mean_particles=18)
+    rows = [{"T": r.temperature, "mu": r.mu, "E": r.energy - 18 * r.mu} for r in results]
+    assert [cause.id for cause in fockcheck.check(write(rows, "{:.5f}"), "nucleus", "bcs").causes] == ["mu-n"]
 
 
 def test_a_saddle_is_named(write):
