@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import fockcheck
+from fockcheck.reports.methods import METHODS
 from fockcheck.testing import assert_unchanged
 from support import commands
 
@@ -94,5 +95,8 @@ def test_values_from_python(folder):
 
 
 def test_the_baseline_of_fockchecks_own_numbers():
-    finished = commands.fockcheck("baseline verify", Path(__file__).parents[2] / "baselines/methods.json")
+    file = Path(__file__).parents[2] / "baselines/methods.json"
+    entries = json.loads(file.read_text(encoding="utf-8"))["entries"]
+    assert {entry["question"]["method"] for entry in entries.values()} == set(METHODS)
+    finished = commands.fockcheck("baseline verify", file)
     assert finished.status == 0, finished.out + finished.err
