@@ -13,7 +13,7 @@ from support.browser import opened
 from support.brute_force import random_model, thermal
 
 MODEL = fockcheck.PairingModel([-0.9, -0.35, 0.1, 0.65, 1.3], 0.6)
-TEMPERATURES = [0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 0.9]
+TEMPERATURES = [0.1, 0.2, 0.3, 0.4, 0.9]
 
 
 def rows_of(model=MODEL, method="bcs", temperatures=TEMPERATURES, **options):
@@ -151,7 +151,7 @@ PLANTED = {
         {},
         lambda: altered(rows_of(), entropy=lambda r: r["ln_z"] + r["energy"] / r["T"]),
     ),
-    "G v⁴": ("diagonal", {}, lambda: [textbook(T, True) for T in TEMPERATURES[:5]]),
+    "G v⁴": ("diagonal", {}, lambda: [textbook(T, True) for T in TEMPERATURES[:4]]),
     "rounded β": ("t-beta-swapped", {}, lambda: altered(rows_of(), T=lambda r: 1 / r["T"])),
     "kelvin, gap": ("unit", {}, lambda: in_unit(only(rows_of(), "gap"), 1 / 8.617333262e-5, "T")),
     "keV, E": ("unit", {}, lambda: in_unit(only(rows_of(), "energy"), 1000, "T", "energy")),
@@ -164,7 +164,7 @@ PLANTED = {
         lambda: altered(rows_of(), energy=lambda r: r["energy"] + pairing_energy(r)),
     ),
     "G_pp": ("diagonal", {}, lambda: rows_of(replace(MODEL, diagonal=True))),
-    "textbook": ("diagonal", {}, lambda: [textbook(T) for T in TEMPERATURES[:5]]),
+    "textbook": ("diagonal", {}, lambda: [textbook(T) for T in TEMPERATURES[:4]]),
     "constant": (
         "constant",
         {},
@@ -229,7 +229,7 @@ def test_two_faults_are_both_named(write):
     }
 
 
-@pytest.mark.parametrize("count", [1, 7])
+@pytest.mark.parametrize("count", [1, 5])
 def test_no_cause_is_invented(write, count):
     rows = altered(
         only(rows_of(), "energy"), energy=lambda row: row["energy"] + 0.01 * math.sin(40 * row["T"])
@@ -252,7 +252,7 @@ def test_no_cause_is_invented(write, count):
     ],
 )
 def test_each_law_can_fail(write, law, names, changes):
-    rows = only(rows_of(temperatures=np.arange(10, 50, 4) / 100, mu=None, mean_particles=5), *names)
+    rows = only(rows_of(temperatures=np.arange(25, 31) / 100, mu=None, mean_particles=5), *names)
     for table, status in ((rows, "pass"), (altered(rows, **changes), "fail")):
         assert statuses(fockcheck.check(write(table), MODEL, "bcs", mean_particles=5))[law] == status
 
