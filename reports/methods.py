@@ -138,4 +138,8 @@ def _labelled(result: Result, model: Model, asked: Ensemble) -> Result:
     notes = result.notes
     if result.ensemble != asked:
         notes = (f"answered in the nearest ensemble that {result.method} has: {result.ensemble}", *notes)
+    if model.pair_matrix() is not None and result.method not in REFERENCES:
+        notes += (
+            "H breaks N, so particle_variance, T ∂⟨N⟩/∂μ, is the Kubo correlation of N, not its variance",
+        )
     return result.updated(observables=model.observed_names, notes=notes)

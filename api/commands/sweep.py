@@ -68,7 +68,7 @@ def command(
     found = problems(dataset)
     for name, status, count, note in found:
         warn(f"{name}: {counted(count, 'point')} {status}: {note}")
-    methods = ", ".join(dataset["method"].values)
+    methods = ", ".join(dataset["solver"].values)
     say(f"{counted(int(dataset['converged'].sum()), 'converged point')} of {methods}")
     say(f"Report: {output / 'index.html'}; data: results.nc, results.csv")
     return int(any(status != "left out" for _, status, _, _ in found))

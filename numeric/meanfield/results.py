@@ -40,7 +40,8 @@ def result_of(
     if failure:
         return result
     result = result.updated(
-        particle_variance=lambda: _particle_variance(state),
+        # The Kubo correlation of N is (1/β) ∂⟨N⟩/∂μ (4.14, 4.27).
+        particle_variance=lambda: float(state.correlations(["N"]).kubo[0, 0]),
         specific_heat=lambda: state.specific_heat,
         correlations=lambda: state.correlations().standard,
         kubo_correlations=lambda: state.correlations().kubo,
@@ -50,12 +51,6 @@ def result_of(
     except ConvergenceError as error:
         result = _adding(result, [f"the response of the solution is not known: {error}"], {})
     return result if source is None else _with_source(result, state, source)
-
-
-def _particle_variance(state: MeanFieldState) -> float:
-    """ΔN² of 4.63. It is the cheaper Kubo correlation (1/β) ∂⟨N⟩/∂μ (4.14, 4.27) if H conserves N."""
-    correlations = state.correlations(["N"])
-    return float((correlations.kubo if state.model.pair_matrix() is None else correlations.standard)[0, 0])
 
 
 def _adding(result: Result, notes: list[str], details: dict[str, Any], **fields: Any) -> Result:

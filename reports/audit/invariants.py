@@ -15,7 +15,7 @@ from fockcheck.models.pairing import PairingModel
 from fockcheck.models.result import Result
 from fockcheck.reports.audit.thermodynamics import Identities, visible
 from fockcheck.reports.comparison import Comparison
-from fockcheck.reports.methods import run
+from fockcheck.reports.methods import REFERENCES, run
 from fockcheck.symbolic.engine import Finding, Skip, Tolerance, at_most, equal, symbol
 
 _SIGMAS = 4
@@ -63,7 +63,9 @@ def thermodynamics(model: Model, result: Result) -> Iterator[Finding]:
     def solve(ensemble: Ensemble, temperatures: Sequence[float]) -> list[Result]:
         return [converged(found) for found in run(result.method, model, ensemble, temperatures)]
 
-    yield from Identities(solve, converged(result))
+    # If H breaks N, the true variance is not the response of ⟨N⟩; a variational method's still is.
+    is_response = model.pair_matrix() is None or result.method not in REFERENCES
+    yield from Identities(solve, converged(result), variance_is_response=is_response)
 
 
 def free_limit(model: Model, result: Result) -> Iterator[Finding]:

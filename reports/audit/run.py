@@ -21,9 +21,9 @@ from fockcheck.models.progress import showing, track
 from fockcheck.reports.audit import paper
 from fockcheck.reports.audit.files import AUDIT_FILES, write_audit
 from fockcheck.reports.audit.ledger import build_ledger, verdict_changes
-from fockcheck.reports.audit.questions import Plan, default_plans, plans
+from fockcheck.reports.audit.questions import default_plans, ensembles, plans
 from fockcheck.reports.audit.record import Audit, Survey
-from fockcheck.reports.audit.survey import survey_model
+from fockcheck.reports.audit.survey import survey_ensemble
 from fockcheck.reports.output import claim_folder
 from fockcheck.reports.processes import quiet_restarts
 from fockcheck.symbolic.engine.registry import Check, checks_in
@@ -78,7 +78,12 @@ def audit(
         and (check.per_model or not models_only)
         and (not selected or set(selected).intersection(check.equations + check.about))
     ]
-    tasks: list[tuple[Any, ...]] = [(_survey, plan, seed) for plan in planned]
+    tasks: list[tuple[Any, ...]] = [
+        (survey_ensemble, plan, ensemble, seed)
+        for plan in planned
+        for ensemble in ensembles(plan.model)
+        if ensemble.kind in plan.kinds
+    ]
     tasks += [
         (_built_in, check.id, model, settings) for check in chosen for model in _targets(check, audited)
     ]
@@ -130,16 +135,6 @@ def _own_checks(item: Check | str | os.PathLike[str]) -> list[Check]:
     return found
 
 
-def _survey(plan: Plan, seed: int) -> tuple[list[Survey], list[Outcome]]:
-    try:
-        survey, outcomes = survey_model(plan, seed)
-    except Exception as error:
-        # A solver that breaks on one model is a finding, and must not lose the rest of the audit.
-        name, reason = plan.model.name, f"{type(error).__name__}: {error}"
-        return [], [Outcome(f"model.solve[{name}]", "The methods answer.", (), (), name, "fail", reason)]
-    return [survey], outcomes
-
-
 def _built_in(name: str, model: Model | None, settings: dict[str, Any]) -> tuple[list[Survey], list[Outcome]]:
     return [], [run_check(built_in_checks()[name], model=model, **settings)]
 
@@ -157,4 +152,11 @@ def _execute(tasks: Sequence[tuple[Any, ...]], jobs: int | None) -> tuple[list[S
     parallel = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)
     finished = parallel(joblib.delayed(_perform)(place, task) for place, task in enumerate(tasks))
     pieces: list[Piece] = sorted(track(finished, "audit", len(tasks)), key=lambda piece: piece[0])
-    return [s for _, surveys, _ in pieces for s in surveys], [o for _, _, found in pieces for o in found]
+    surveys: dict[str, Survey] = {}
+    outcomes: dict[str, Outcome] = {}
+    for _, parts, found in pieces:
+        for part in parts:
+            surveys.setdefault(part.model, replace(part, views=[])).views.extend(part.views)
+        # A method that is too large for a model is so in every ensemble, and is listed once.
+        outcomes |= {outcome.id: outcome for outcome in found if outcome.id not in outcomes}
+    return list(surveys.values()), list(outcomes.values())

@@ -1,16 +1,18 @@
 """The audit of one model: every method that fits, in every ensemble, held to the invariants."""
 
+import contextlib
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fockcheck.models.ensemble import Ensemble
+from fockcheck.models.errors import FockcheckError
 from fockcheck.models.result import Result
 from fockcheck.reports.audit import invariants, questions
 from fockcheck.reports.audit.questions import Plan
 from fockcheck.reports.audit.record import Survey
 from fockcheck.reports.comparison import Comparison
-from fockcheck.reports.methods import METHODS, REFERENCES
+from fockcheck.reports.methods import METHODS, REFERENCES, cost
 from fockcheck.reports.result_views import comparison_view
 from fockcheck.symbolic.engine import Check, Finding
 from fockcheck.symbolic.engine.runner import Outcome, run_check
@@ -24,25 +26,27 @@ _ABOUT = {
 _FREE_LIMIT_MODES = 20_000
 # The standard error of Monte Carlo energies, in units of the model's energy scale.
 _PRECISION = 0.05
+_QUICK_SECONDS = 4
 
 
-def survey_model(plan: Plan, seed: int) -> tuple[Survey, list[Outcome]]:
-    """Compare the methods on a model and check each; what is left out is recorded as skipped."""
+def survey_ensemble(plan: Plan, ensemble: Ensemble, seed: int) -> tuple[list[Survey], list[Outcome]]:
+    """Compare the methods on a model in one ensemble and check each; what is too large is skipped."""
     model = plan.model
-    survey, outcomes = Survey(model.name, model.modes, questions.describe(model)), []
-    scale = questions.energy_scale(model)
-    too_large: dict[str, Outcome] = {}
-    for ensemble in (each for each in questions.ensembles(model) if each.kind in plan.kinds):
-        comparison = _compare(plan, ensemble, scale, seed)
-        if comparison.results:
-            survey.views.append(comparison_view(comparison))
-        for method in METHODS:
-            if results := [result for result in comparison.results if result.method == method]:
-                outcomes += _check_method(comparison, results)
-        for method, reason in comparison.too_large.items():
-            title, name = f"{method} answers", f"model.solve[{model.name}, {method}]"
-            too_large.setdefault(method, Outcome(name, title, (), (), model.name, "skipped", reason))
-    return survey, [*outcomes, *too_large.values()]
+    try:
+        comparison = _compare(plan, ensemble, questions.energy_scale(model), seed)
+    except Exception as error:
+        # A solver that breaks on one model is a finding, and must not lose the rest of the audit.
+        name, reason = f"model.solve[{model.name}, {ensemble.kind}]", f"{type(error).__name__}: {error}"
+        return [], [Outcome(name, "The methods answer.", (), (), model.name, "fail", reason)]
+    outcomes: list[Outcome] = []
+    for method in METHODS:
+        if results := [result for result in comparison.results if result.method == method]:
+            outcomes += _check_method(comparison, results)
+    for method, reason in comparison.too_large.items():
+        name = f"model.solve[{model.name}, {method}]"
+        outcomes.append(Outcome(name, f"{method} answers.", (), (), model.name, "skipped", reason))
+    views = [comparison_view(comparison)] if comparison.results else []
+    return [Survey(model.name, model.modes, questions.describe(model), views)], outcomes
 
 
 def _compare(plan: Plan, ensemble: Ensemble, scale: float, seed: int) -> Comparison:
@@ -57,8 +61,16 @@ def _compare(plan: Plan, ensemble: Ensemble, scale: float, seed: int) -> Compari
         elif method in REFERENCES:
             comparison.attempt(method, comparison.unreferenced(), plan.reference_seconds, options)
         elif method in plan.methods and _adds_something(method, comparison):
-            comparison.attempt(method, comparison.temperatures, plan.method_seconds, options)
+            comparison.attempt(method, _affordable(method, comparison), plan.method_seconds, options)
     return comparison
+
+
+def _affordable(method: str, comparison: Comparison) -> Sequence[float]:
+    """All the temperatures, or every fourth one for a method whose curve is slow."""
+    with contextlib.suppress(FockcheckError):
+        if cost(method, comparison.model, comparison.ensemble, comparison.temperatures) > _QUICK_SECONDS:
+            return comparison.temperatures[::4]
+    return comparison.temperatures
 
 
 def _adds_something(method: str, comparison: Comparison) -> bool:

@@ -55,6 +55,7 @@ class Identities:
     result: Result
     step: float = STEP
     tolerance: float = TOLERANCE
+    variance_is_response: bool = True
 
     def __iter__(self) -> Iterator[Claim]:
         # Next to a transition the step may be too long. A shorter one mends that, and never a wrong value.
@@ -114,7 +115,8 @@ class Identities:
 
     def _in_mu(self, here: Result, ends: Sequence[Result], shifts: list[float]) -> Iterator[Claim]:
         beta = symbol(r"\beta", 1 / here.temperature)
-        for integral, derivative in (("ln_z", "particles"), ("particles", "particle_variance")):
+        responses = [("particles", "particle_variance")] * self.variance_is_response
+        for integral, derivative in [("ln_z", "particles"), *responses]:
             if (above := _fields(ends, integral)) and (below := _fields(here, derivative)):
                 yield from self._holds(
                     f"2.40: T ∂{HEADINGS[integral]}/∂μ = {HEADINGS[derivative]}",

@@ -18,7 +18,7 @@ _COMPARED = tuple(name for name in QUANTITIES if name not in ("mu", "gap"))
 
 
 def build_dataset(model_name: str, question: Mapping[str, Any], points: Mapping[Key, Point]) -> xr.Dataset:
-    """Values, deviations from the reference and standard errors, over method, temperature and each parameter.
+    """Values, deviations from the reference and standard errors, over solver, temperature and each parameter.
 
     An axis that is named like a quantity (`mu`, `particles`) is called `given_mu`, `given_particles`.
     """
@@ -27,7 +27,8 @@ def build_dataset(model_name: str, question: Mapping[str, Any], points: Mapping[
     axes = {
         f"given_{name}" if name in QUANTITIES else name: values for name, values in question["parameters"]
     }
-    coordinates = {"method": methods, "temperature": question["temperatures"], **axes}
+    # xarray keeps `sel(method=...)` for itself, and would silently select nothing along an axis of that name.
+    coordinates = {"solver": methods, "temperature": question["temperatures"], **axes}
     shape = tuple(map(len, coordinates.values()))
     numbers = ["paired", *QUANTITIES, *(f"{name}_error" for name in QUANTITIES)]
     data: dict[str, Array] = {name: np.full(shape, "", dtype=object) for name in _TEXTS}

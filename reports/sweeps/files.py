@@ -21,15 +21,16 @@ SWEEP_FILES = ("results.nc", "results.csv", "index.html")
 def write_sweep(dataset: xr.Dataset, folder: Path) -> None:
     """Write all three. The netCDF file is of the classic kind, which xarray opens with SciPy alone."""
     write_atomically(folder / "results.nc", bytes(dataset.to_netcdf(engine="scipy")))
-    write_atomically(folder / "results.csv", csv_document(dataset.to_dataframe().reset_index()))
+    table = dataset.to_dataframe().reset_index().rename(columns={"solver": "method"})
+    write_atomically(folder / "results.csv", csv_document(table))
     write_atomically(folder / "index.html", _page(dataset))
 
 
 def problems(dataset: xr.Dataset) -> list[tuple[str, str, int, str]]:
     """For each method and each status that lacks a sound value: how many points, and the first one's note."""
     found = []
-    for method in dataset["method"].values:
-        statuses, notes = (dataset[name].sel(method=method).values.ravel() for name in ("status", "note"))
+    for method in dataset["solver"].values:
+        statuses, notes = (dataset[name].sel(solver=method).values.ravel() for name in ("status", "note"))
         for status in ("failed", "unconverged", "left out"):
             if (places := np.flatnonzero(statuses == status)).size:
                 found.append((str(method), status, places.size, notes[places[0]]))

@@ -26,9 +26,7 @@ def model_file(model, folder):
 
 
 def array(value):
-    return (
-        np.array(value["real"]) + 1j * np.array(value["imag"]) if isinstance(value, dict) else np.array(value)
-    )
+    return np.array(value["re"]) + 1j * np.array(value["im"]) if isinstance(value, dict) else np.array(value)
 
 
 @pytest.mark.parametrize("case", CASES, ids=[f"{place}-{case['method']}" for place, case in enumerate(CASES)])

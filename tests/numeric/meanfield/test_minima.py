@@ -231,7 +231,11 @@ def test_the_variance_of_n_when_pair_terms_break_it(temperature):
     pair = np.array([[0, 0.4, 0.2j], [-0.4, 0, 0.3], [-0.2j, -0.3, 0]])
     model = GeneralModel(random_model(3, 0).one_body, pair=pair)
     expected = thermal(model, temperature or 1e-9, mu=0.1)["particle_variance"]
-    assert_allclose(hfb(model, temperature, mu=0.1).particle_variance, expected, rtol=1e-9)
+    result = solve(model, "hfb", temperature=temperature, mu=0.1)
+    assert_allclose(result.correlations[0, 0], expected, rtol=1e-9)
+    below, above = (thermal(model, temperature or 1e-9, mu=0.1 + step)["particles"] for step in (-1e-5, 1e-5))
+    assert_allclose(result.particle_variance, temperature * (above - below) / 2e-5, atol=1e-8)
+    assert any("Kubo" in note for note in result.notes)
 
 
 def test_a_common_offset_of_the_levels_moves_only_mu_and_the_energy():

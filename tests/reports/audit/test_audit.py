@@ -27,7 +27,7 @@ def square(context):
 
 def test_a_users_model_end_to_end(tmp_path):
     model = tmp_path / "<i>mine.toml"
-    model.write_text('kind = "pairing"\nlevels = [-0.5, 0.1, 0.6]\nstrength = 0.7\n')
+    model.write_text('kind = "pairing"\nlevels = [-0.5, 0.6]\nstrength = 0.9\n')
     finished = commands.fockcheck(
         "audit --equation 3.9 --section 6.3.3 --jobs 1 --output", tmp_path / "out", model
     )

@@ -75,7 +75,7 @@ def test_the_same_command_resumes(tmp_path, undisturbed, stop):
     assert "Traceback" not in complaint
     assert stop == signal.SIGKILL or (first.returncode == 130 and "resumes" in complaint)
     saved = journal.read_text().rpartition("\n")[0]
-    assert not fockcheck.open_sweep(tmp_path / "out").converged.sel(method="projected-bcs").all()
+    assert not fockcheck.open_sweep(tmp_path / "out").converged.sel(solver="projected-bcs").all()
     assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
     assert journal.read_text().startswith(saved)
     assert journal.read_text().count('"method": "projected-bcs"') == 60

@@ -32,12 +32,12 @@ def in_process(monkeypatch):
 
 def test_values_and_errors_are_labelled_and_stored(tmp_path, in_process):
     dataset = fockcheck.sweep(MODEL, VARY, output=tmp_path, **QUESTION)
-    assert dict(dataset.sizes) == {"method": 2, "temperature": 3, "strength": 3, "size": 2}
+    assert dict(dataset.sizes) == {"solver": 2, "temperature": 3, "strength": 3, "size": 2}
     point = dataset.sel(temperature=0.3, strength=0.9, size=2)
     model = fockcheck.PairingModel([-0.25, 0.25], 0.9)
     true, bcs = thermal(model, 0.3, 0.1), fockcheck.solve(model, "bcs", temperature=0.3, mu=0.1)
     assert point.energy.values == pytest.approx([true["energy"], bcs.energy])
-    assert point.ln_z_deviation.sel(method="bcs").item() == pytest.approx(bcs.ln_z - true["ln_z"])
+    assert point.ln_z_deviation.sel(solver="bcs").item() == pytest.approx(bcs.ln_z - true["ln_z"])
     xr.testing.assert_identical(xr.load_dataset(tmp_path / "results.nc"), dataset)
     xr.testing.assert_identical(fockcheck.open_sweep(tmp_path), dataset)
     table = pd.read_csv(tmp_path / "results.csv").query(
@@ -136,7 +136,7 @@ def test_failed_and_unconverged_points_are_kept_apart_and_marked_on_the_page(
     with monkeypatch.context() as patch:
         patch.setattr(plain, "solve", faulty)
         dataset = fockcheck.sweep(MODEL, VARY, output=tmp_path, **question)
-    statuses = dataset.status.sel(method="bcs", strength=0.6, size=2).values.tolist()
+    statuses = dataset.status.sel(solver="bcs", strength=0.6, size=2).values.tolist()
     assert statuses == ["converged", "unconverged", "failed"]
     with opened(tmp_path / "index.html") as page:
 
@@ -147,7 +147,7 @@ def test_failed_and_unconverged_points_are_kept_apart_and_marked_on_the_page(
         page.select_option("#quantity", "energy")
         page.select_option("#fix-2", label="3")
         curves = {trace["name"]: trace for trace in traces("curves")}
-        expected = dataset.sel(method="projected-bcs", strength=0.6, size=3)
+        expected = dataset.sel(solver="projected-bcs", strength=0.6, size=3)
         assert curves["projected-bcs"]["y"] == pytest.approx(expected.energy_deviation.values)
         assert curves["projected-bcs"]["error_y"]["array"] == pytest.approx(
             expected.energy_deviation_error.values
@@ -156,7 +156,7 @@ def test_failed_and_unconverged_points_are_kept_apart_and_marked_on_the_page(
         assert curves["bcs"]["y"][1:] == [None, None]
         assert {trace.get("meta") for trace in traces("map")} == {None, "boundary", "unconverged"}
         page.select_option("#method", label="projected-bcs")
-        errors = dataset.energy_deviation.sel(method="projected-bcs", size=3).sortby("strength")
+        errors = dataset.energy_deviation.sel(solver="projected-bcs", size=3).sortby("strength")
         np.testing.assert_allclose(traces("map")[0]["z"], errors)
         assert page.locator("#sizes .scatterlayer .trace").count() >= 1
     in_process.clear()
