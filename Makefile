@@ -9,7 +9,7 @@ audit: $(VENV)/.has-core
 	$(BIN)/fockcheck audit
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest -n auto --dist worksteal --durations=15
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.has-lint types
 	$(BIN)/ruff check .

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from fockcheck.models.pairing import PairingModel as PairingModel
     from fockcheck.models.result import Result as Result
     from fockcheck.models.shell import single_j_shell as single_j_shell
+    from fockcheck.models.version import __version__ as __version__
     from fockcheck.numeric.bcs import transition_temperatures as transition_temperatures
     from fockcheck.reports.audit.run import audit as audit
     from fockcheck.reports.comparison import compare as compare
@@ -65,7 +66,7 @@ _HOMES = {
 
 if not TYPE_CHECKING:
     __all__ = sorted(_HOMES)
-    __getattr__ = lazy_attributes(__name__, _HOMES)
+    __getattr__ = lazy_attributes(__name__, _HOMES | {"__version__": "models.version"})
 
     def __dir__() -> list[str]:
         return __all__

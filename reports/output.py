@@ -1,6 +1,5 @@
 """Output folders and the files in them. Each file names its writer and its format version near its start."""
 
-import importlib.metadata
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fockcheck.models.errors import InputError
 from fockcheck.models.result import jsonable
 from fockcheck.models.storage import json_text
+from fockcheck.models.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +19,7 @@ _HEAD = 4096
 
 def generator() -> str:
     """The program and its version."""
-    return f"fockcheck {importlib.metadata.version('fockcheck')}"
+    return f"fockcheck {__version__}"
 
 
 def claim_folder(folder: str | os.PathLike[str], names: Iterable[str], *, ours_too: bool = True) -> Path:

@@ -64,9 +64,32 @@ def print_results(model: Model, ensemble: Ensemble, results: Sequence[Result]) -
     else:
         rows = [[*(_cell(r, name, 8) for name in names), "yes" if r["converged"] else "NO"] for r in records]
         print_table([*(HEADINGS[name] for name in names), "converged"], rows, text_columns=0)
-    for record in records if with_observables else ():
-        _print_observables(model.observed_names, record)
+    for record in records:
+        if with_observables:
+            _print_observables(model.observed_names, record)
+        _print_details(model.observed_names, record)
     print_notes(records)
+
+
+def _print_details(names: Sequence[str], record: Record) -> None:
+    """The details that `--lowest` and `--cumulants` ask for."""
+    details = record["details"]
+    if "levels" in details:
+        say("")
+        say(f"lowest levels at T = {record['temperature']:g}", "bold")
+        numbers = details.get("level_particles") or [None] * len(details["levels"])
+        levels = zip(details["levels"], details["degeneracies"], numbers, strict=True)
+        print_table(
+            ["energy", "degeneracy", "N"], [[figure(x, 12) for x in row] for row in levels], text_columns=0
+        )
+    if "cumulants" in details:
+        say("")
+        say(f"cumulants at T = {record['temperature']:g}", "bold")
+        rows = [
+            [name, *(figure(x, 8) for x in row)]
+            for name, row in zip(names, details["cumulants"], strict=True)
+        ]
+        print_table(["rank", *(str(rank) for rank in range(1, len(rows[0])))], rows)
 
 
 def _print_observables(names: Sequence[str], record: Record) -> None:

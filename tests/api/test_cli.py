@@ -66,6 +66,14 @@ def test_tables_show_values_observables_and_the_nearest_ensemble():
     assert "nearest ensemble" in finished.err
 
 
+def test_levels_and_cumulants_are_printed_on_request(folder):
+    (folder / "dimer.toml").write_text('kind = "hubbard"\nsites = 2\ninteraction = 4\n')
+    line = "solve dimer.toml --method exact --temperature 0.5 --particles 2 --lowest 2 --cumulants 2"
+    printed = " ".join(fockcheck(line).out.split())
+    assert f"{2 - 8**0.5:.12g} 1 2" in printed
+    assert "cumulants at T = 0.5" in printed
+
+
 SOLVE = "solve small.toml --method bcs --temperature 0.3"
 
 

@@ -26,7 +26,9 @@ def model_file(model, folder):
 
 
 def array(value):
-    return np.array(value["re"]) + 1j * np.array(value["im"]) if isinstance(value, dict) else np.array(value)
+    if isinstance(value, dict):
+        return np.array(value["re"]) + 1j * np.array(value["im"])
+    return np.array([array(item) for item in value] if isinstance(value, list) else value)
 
 
 @pytest.mark.parametrize("case", CASES, ids=[f"{place}-{case['method']}" for place, case in enumerate(CASES)])
