@@ -10,19 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fockcheck.models.result import Result
+from fockcheck.reports.colours import method_colour
 from fockcheck.reports.comparison import Comparison
 from fockcheck.reports.methods import METHODS
 
-# Told apart also by readers with red-green colour blindness.
-_PALETTE = ("#0072B2", "#E69F00", "#D55E00", "#56B4E9", "#009E73", "#CC79A7", "#785EF0", "#8C6D31")
 _DASHES = ("-", "--", "-.", ":")
 _LABELS = {"energy": r"$\langle H\rangle$", "entropy": "$S$", "gap": "gap"}
-
-
-def method_colour(method: str) -> str:
-    """The colour that a method has in every plot. References are black."""
-    approximations = [name for name, entry in METHODS.items() if not entry.reference]
-    return _PALETTE[approximations.index(method) % len(_PALETTE)] if method in approximations else "#000000"
 
 
 def _style(method: str) -> dict[str, Any]:

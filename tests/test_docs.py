@@ -1,10 +1,13 @@
 """The manual's Python examples run as written, and its links lead somewhere."""
 
+import json
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
+from fockcheck.reports.audit.ledger import BASELINE
 from support.commands import fockcheck
 
 ROOT = Path(__file__).parent.parent
@@ -47,3 +50,9 @@ def test_links_lead_to_files(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text()
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def test_the_manual_gives_the_baselines_counts_of_verdicts():
+    counts = Counter(json.loads(BASELINE.read_text())["verdicts"].values())
+    table = re.findall(r"^\| `(\w+)` \| (\d+) \|", (ROOT / "docs/audit.md").read_text(), re.MULTILINE)
+    assert Counter({verdict: int(count) for verdict, count in table}) == counts

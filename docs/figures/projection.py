@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fockcheck.models.pairing import PairingModel
-from fockcheck.reports.plots import method_colour
+from fockcheck.reports.colours import method_colour
 from fockcheck.reports.solving import solve
 
 MODEL = PairingModel.equally_spaced(6, 1.0, 0.5)

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fockcheck.reports.colours import method_colour
 from fockcheck.reports.paper_figures.contents import HEAT_DIFFERENCE, Panel, PaperFigure
 from fockcheck.reports.paper_figures.curves import TRUTH, Curve
 from fockcheck.reports.paper_figures.mean_field import BCS, BLOCKED, FREE, FREE_PROJECTED, PROJECTED
-from fockcheck.reports.plots import method_colour
 
 # Fonts that Matplotlib ships, embedded as TrueType, which journals ask for.
 SETTINGS: dict[Any, Any] = {

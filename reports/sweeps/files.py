@@ -9,9 +9,9 @@ from plotly.offline import get_plotlyjs
 
 from fockcheck.models.result import jsonable
 from fockcheck.models.storage import write_atomically
+from fockcheck.reports.colours import method_colour
 from fockcheck.reports.output import csv_document
 from fockcheck.reports.pages import render
-from fockcheck.reports.plots import method_colour
 from fockcheck.reports.sweeps.grid import SIZES
 from fockcheck.reports.sweeps.tasks import QUANTITIES
 
