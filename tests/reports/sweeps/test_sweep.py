@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -162,3 +163,10 @@ def test_failed_and_unconverged_points_are_kept_apart_and_marked_on_the_page(
     in_process.clear()
     assert (fockcheck.sweep(MODEL, VARY, output=tmp_path, **question).status == "failed").sum() == 0
     assert len(in_process) == 2
+
+
+def test_a_sweep_stored_in_format_1_opens():
+    dataset = fockcheck.open_sweep(Path(__file__).parents[2] / "baselines/sweep-format-1")
+    true = thermal(fockcheck.PairingModel([-0.25, 0.25], 0.23), 0.4, 0.1)
+    assert dataset.converged.all()
+    assert dataset.ln_z.sel(solver="exact", temperature=0.4).item() == pytest.approx(true["ln_z"])
