@@ -52,6 +52,7 @@ def read_columns(
     texts = {field: [cells[place] for _, cells in rows] for field, (_, place) in known.items()}
     _require_one_decimal_mark(texts, lines, commas_are_decimal)
     parsed = {field: np.array([_parse(cell) for cell in cells]).T for field, cells in texts.items()}
+    _accept_absolute_zero(texts, parsed)
     broken: dict[int, str] = {}
     for field, (values, *_) in parsed.items():
         for row in np.flatnonzero(np.isnan(values)).tolist():
@@ -64,6 +65,18 @@ def read_columns(
     if unknown := [quoted(item.text) for item in headings if item.text and not item.field]:
         notes = [*notes, f"these columns name no known field and were not checked: {', '.join(unknown)}"]
     return Table(name, lines, columns, broken, notes)
+
+
+def _accept_absolute_zero(texts: Mapping[str, list[str]], parsed: Mapping[str, Array]) -> None:
+    """β = ∞ is T = 0, and there an infinite ln Z is no fault but gives no value."""
+    for row, cell in enumerate(texts.get("beta", ())):
+        if parse_number(cell) == math.inf:
+            parsed["beta"][0, row] = math.inf
+    for name, cold in (("temperature", 0.0), ("beta", math.inf)):
+        if name in parsed and "ln_z" in texts:
+            for row in np.flatnonzero(parsed[name][0] == cold).tolist():
+                if math.isinf(parse_number(texts["ln_z"][row]) or 0):
+                    texts["ln_z"][row] = ""
 
 
 def _require_one_decimal_mark(texts: Mapping[str, list[str]], lines: Sequence[int], certain: bool) -> None:

@@ -10,13 +10,13 @@ _SPELLINGS = {
     "beta": "β 1/t 1/kt invt inversetemperature",
     "mu": "μ µ lambda λ chemicalpotential chempot",
     "ln_z": "logz",
-    "energy": "e h etot etotal totalenergy internalenergy",
-    "entropy": "s",
-    "free_energy": "f",
+    "energy": "e h ener etot etotal totalenergy internalenergy",
+    "entropy": "s entr s/kb",
+    "free_energy": "f freee",
     "grand_potential": "omega ω",
     "particles": "n navg nmean meann meanparticles particlenumber npart",
-    "particle_variance": "dn2 dn^2 δn2 δn^2 deltan2 deltan^2 varn nvar variance",
-    "specific_heat": "c cv heatcapacity",
+    "particle_variance": "dn2 dn^2 δn2 δn^2 deltan2 deltan^2 varn nvar variance sigman2 sigman^2 n^2n^2",
+    "specific_heat": "c cv c/kb cv/kb heatcapacity",
     "gap": "delta δ pairinggap",
 }
 FIELDS = tuple(_SPELLINGS)
@@ -48,8 +48,11 @@ class Heading(NamedTuple):
 
 
 def _field(text: str) -> str | None:
+    # Neither −ln Z nor the excitation energy E* is a field.
+    if re.match(r"-[^-]|[^*]+\*$", text):
+        return None
     letters = text.lower().replace("²", "2").replace("**", "^")
-    return _FIELD_OF.get(re.sub(r"[\s_\-<>⟨⟩〈〉()$\\{}\"'*]", "", letters))
+    return _FIELD_OF.get(re.sub(r"[\s_\-<>⟨⟩〈〉()$\\{}\"'*.:]", "", letters))
 
 
 def heading(text: str) -> Heading:
@@ -72,16 +75,30 @@ def joined_headings(words: list[str]) -> list[str]:
     is_numbered = bool(words and _NUMBERING.match(words[0]))
     for word in words:
         before = joined[-1] if joined else None
-        is_unit = word.startswith(tuple("([{/")) or word.lower() in (*_UNITS, "in")
-        is_unit &= not (is_numbered and _NUMBERING.match(word))
+        is_suffix = word.startswith(tuple("([{/")) or word.lower() in (*_UNITS, "in")
+        is_suffix &= not (is_numbered and _NUMBERING.match(word)) and not word.endswith(("^2", "²"))
         is_open = before and (len(re.findall(r"[(\[{]", before)) > len(re.findall(r"[)\]}]", before)))
         # Two headings of their own, such as `Delta N2` or `k T`, are never taken for one.
         is_half = before and heading(f"{before} {word}").field and not (_field(before) and _field(word))
-        if before and (is_unit or is_open or is_half):
+        if before and (is_suffix or is_open or is_half):
             joined[-1] += f" {word}"
         else:
             joined.append(word)
     return joined
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell under a heading can only be its unit."""
+    return bool(re.fullmatch(r"\(.*\)|\[.*\]", text) or _unit(text))
+
+
+def without_parts(headings: list[Heading]) -> list[Heading]:
+    """Beside a plain `E`, `E(pair)` and `E (error)` are something else, as is `t (s)` beside `T`."""
+    plain = {item.field for item in headings if not item.unit or _unit(item.unit)}
+    return [
+        Heading(item.text, None) if item.field in plain and item.unit and not _unit(item.unit) else item
+        for item in headings
+    ]
 
 
 def validate_headings(headings: list[Heading], line: int) -> None:

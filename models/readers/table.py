@@ -7,7 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fockcheck.models.errors import InputError
-from fockcheck.models.readers.headings import Heading, heading, joined_headings, validate_headings
+from fockcheck.models.readers.headings import (
+    Heading,
+    heading,
+    is_unit,
+    joined_headings,
+    validate_headings,
+    without_parts,
+)
 from fockcheck.models.readers.text import naming, parse_number, plain, quoted, read_text
 from fockcheck.models.table import Table, read_columns
 
@@ -24,6 +31,8 @@ _FAILURE = re.compile(r"-?(?:nan|n/?a|inf|infinity|null|none|err|error)\b|#", re
 _FUSED = re.compile(r"(?<=\d)(?=-\d*\.\d|\*)|(?<=\*)(?=[-\d])")
 # Headings are sought this many lines above the first row of numbers.
 _HEADING_LINES = 50
+# A line that Fortran's free format has wrapped at 80 columns is at least this long.
+_FULL_LINE = 54
 
 
 def read_table(path: Path) -> Table:
@@ -40,9 +49,10 @@ def read_table(path: Path) -> Table:
                 item._replace(unit=item.unit or unit) for item, unit in zip(headings, units, strict=True)
             ]
             below = below[1:]
+        headings = without_parts(headings)
         validate_headings(headings, lines[place][0])
-        notes = _drop_footer(below, delimiter)
-        rows = list(_rows(below, delimiter, headings))
+        notes = _drop_footer(below, delimiter, headings)
+        rows = list(_rows(below if delimiter else _unwrapped(below, len(headings)), delimiter, headings))
         if not rows:
             raise InputError(f"there are no rows under the headings in line {lines[place][0]}")
         return read_columns(path.name, headings, rows, notes, commas_are_decimal=delimiter == ";")
@@ -68,7 +78,9 @@ def _is_number(cell: str) -> bool:
 
 def _is_row(text: str, delimiter: str | None) -> bool:
     cells = [cell for cell in _split(_FUSED.sub(" ", text) if delimiter is None else text, delimiter) if cell]
-    return bool(cells) and 2 * sum(map(_is_number, cells)) >= len(cells)
+    numbers = sum(map(_is_number, cells))
+    # Cells that a delimiter parts may be mostly labels.
+    return bool(cells) and (2 * numbers >= len(cells) or (delimiter is not None and numbers > 1))
 
 
 def _find_headings(lines: list[Line]) -> tuple[int, str | None, list[Heading]]:
@@ -116,22 +128,46 @@ def _readings(text: str, row: str) -> Iterator[tuple[str | None, list[Heading]]]
 
 def _units_row(text: str, delimiter: str | None, count: int) -> list[str] | None:
     cells = _split(text, delimiter)
+    if any(map(is_unit, cells)) and all(is_unit(cell) or cell in ("", "-", "1") for cell in cells):
+        # Aligned columns leave a blank under a pure number, so their units cannot be counted off.
+        return [cell.strip("()[]") for cell in cells] if len(cells) == count else [""] * count
     if len(cells) != count or any(_is_number(cell) or _FAILURE.match(cell) for cell in cells):
         return None
     return [cell.strip("()[]") for cell in cells]
 
 
-def _drop_footer(lines: list[Line], delimiter: str | None) -> list[str]:
+def _drop_footer(lines: list[Line], delimiter: str | None, headings: list[Heading]) -> list[str]:
     """Remove lines of words after the last row, and say so."""
     footer = []
-    while lines and not _is_row(lines[-1][1], delimiter):
-        start = lines[-1][1].lstrip(' \t"')
-        if not start[:1].isalpha() or _FAILURE.match(start):
-            break
+    while lines and _is_footer(lines[-1][1], delimiter, headings):
         footer.append(lines.pop())
     return [
         f"line {number} is not a row and was ignored: {quoted(text.strip())}" for number, text in footer[::-1]
     ]
+
+
+def _is_footer(text: str, delimiter: str | None, headings: list[Heading]) -> bool:
+    start, cells = text.lstrip(' \t"'), _cells(text, delimiter, len(headings))
+    if not start[:1].isalpha() or _FAILURE.match(start):
+        return False
+    fits = len(cells) == len(headings)
+    if headings[0].field:
+        return not (fits and _is_row(text, delimiter))
+    # Rows may start with a label, and a failed one may have few numbers.
+    return not (_is_row(text, delimiter) or (fits and any(map(_is_number, cells))))
+
+
+def _unwrapped(lines: list[Line], count: int) -> list[Line]:
+    """Rejoin the rows if Fortran's free format has wrapped every one of them in the same way."""
+    widths = [len(text.split()) for _, text in lines[:count]]
+    totals = list(itertools.accumulate(widths))
+    if count not in totals[1:] or len(lines[0][1]) < _FULL_LINE:
+        return lines
+    span = totals.index(count) + 1
+    if len(lines) % span or any(len(text.split()) != widths[n % span] for n, (_, text) in enumerate(lines)):
+        return lines
+    rows = (lines[start : start + span] for start in range(0, len(lines), span))
+    return [(row[0][0], " ".join(text for _, text in row)) for row in rows]
 
 
 def _cells(text: str, delimiter: str | None, count: int) -> list[str]:

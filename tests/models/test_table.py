@@ -112,3 +112,33 @@ def test_unknown_columns_and_ratios_are_not_taken_for_fields(read):
 def test_the_resolution_follows_the_printed_digits(read, cells, resolution):
     table = read("T E\n" + "".join(f"1 {cell}\n" for cell in cells))
     np.testing.assert_allclose(table.columns["energy"].resolution, resolution)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "T E S\n(MeV) (MeV)\n0.25 -1.5 2.5\n0.5 -1.25 3.5\n",
+        "T E S\nMeV MeV 1\n0.25 -1.5 2.5\n0.5 -1.25 3.5\n STOP 0\n",
+        "Temp. Ener. S/k_B\n0.25 -1.5 2.5\n0.5 -1.25 3.5\nTc 0.59\n",
+        "T E E(pair) S t(s) -lnZ E*\n0.25 -1.5 9 2.5 9 9 9\n0.5 -1.25 9 3.5 9 9 9\n",
+        "code,run,phase,flag,T,E,S\nmine,a,paired,ok,0.25,-1.5,2.5\nmine,b,normal,ok,0.5,-1.25,3.5\n",
+        "T step E S\n"
+        + ("{:24.15f}" * 3 + "\n {}\n").format(0.25, 1, -1.5, 2.5)
+        + f"{0.5:70} 2 -1.25\n 3.5\n",
+    ],
+)
+def test_units_footers_labels_and_wrapped_rows_change_nothing(read, content):
+    table = read(content)
+    found = {name: column.values.tolist() for name, column in table.columns.items()}
+    assert found == {"temperature": [0.25, 0.5], "energy": [-1.5, -1.25], "entropy": [2.5, 3.5]}
+    assert not table.broken
+
+
+def test_a_failed_last_row_with_a_label_is_no_footer(read):
+    assert list(read("run,T,E,S\na,0.1,1.0,2.0\nb,0.2,failed,failed\n").broken) == [1]
+
+
+def test_infinity_is_a_value_only_at_absolute_zero(read):
+    table = read("beta lnZ\nInfinity Infinity\n2.0 Infinity\ninf NaN\n")
+    assert table.columns["beta"].values.tolist() == [np.inf, 2, np.inf]
+    assert list(table.broken) == [1, 2]
