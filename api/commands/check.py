@@ -40,7 +40,7 @@ def command(
     ] = None,
 ) -> int:
     """Recompute another solver's table, and name the likely cause of a mismatch."""
-    from fockcheck.reports.output import claim_folder, json_document
+    from fockcheck.reports.output import claim_folder
     from fockcheck.reports.tables import views
     from fockcheck.reports.tables.check import check
     from fockcheck.reports.terminal import progress_bars, warn
@@ -54,7 +54,7 @@ def command(
     with progress_bars():
         report = check(table, model, method, **options)
     if json:
-        print(json_document(report.to_dict()), end="")
+        print(report.to_json(), end="")
         views.print_check_notes(report)
     else:
         views.print_check(report)

@@ -4,12 +4,13 @@ import dataclasses
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fockcheck.models.arrays import Array, finite_number
+from fockcheck.models.arrays import finite_number
 from fockcheck.models.errors import InputError, LimitError, NotApplicableError
 from fockcheck.models.loading import load
 from fockcheck.models.readers.table import read_table
@@ -18,13 +19,14 @@ from fockcheck.reports import methods
 from fockcheck.reports.comparison import MAX_SECONDS, require_time
 from fockcheck.reports.solving import ensemble_keywords
 from fockcheck.reports.tables import matching
-from fockcheck.reports.tables.diagnosis import Cause, diagnose
+from fockcheck.reports.tables.diagnosis import Cause, diagnose, hints
 from fockcheck.reports.tables.laws import Curve, Known, Test
 from fockcheck.reports.tables.matching import Cells
+from fockcheck.reports.tables.readings import Reading, best_reading, compared, controls, first_posed
 from fockcheck.reports.tables.record import Finding, TableCheck
-from fockcheck.reports.tables.rounding import at_unrounded_inputs, input_rounding
+from fockcheck.reports.tables.rounding import input_roundings
 from fockcheck.reports.tables.rows import Answers, Rows, Values, answer, pose_rows, spread
-from fockcheck.reports.text import figure
+from fockcheck.reports.text import counted, figure
 
 # The bound is tested on at most this many rows that fail otherwise, and as many that pass.
 _BOUND_ROWS = 500
@@ -43,7 +45,7 @@ def check(
 ) -> TableCheck:
     """Check the numbers in the file `table` against `method` on `model`.
 
-    The ensemble is given as for `solve`; without one, the table's column μ sets it, or else its N as a mean.
+    The ensemble is given as for `solve`; without one, the table's column μ or N sets it.
     `temperature` or `beta` serves a table that has neither column. `tolerance` is absolute, and replaces the
     one that follows from the printed digits. The bound is skipped if `exact` would pass `max_seconds`.
     """
@@ -54,27 +56,34 @@ def check(
     if fixed and len(fixed) > 1:
         raise InputError("give one temperature for the whole table, or a column of them")
     given, read = ensemble_keywords(options), read_table(Path(table))
-    asked = pose_rows(read, load(model), method, given, fixed[0] if fixed else None, **options)
+    pose = partial(pose_rows, read, load(model), method, given, fixed[0] if fixed else None, **options)
+    others = controls(read, given)
+    asked = first_posed(others, pose)
     cells = matching.answer_cells(read, asked, tolerance)
     if not cells.values:
         raise InputError(
             f"{read.name} has no column of results; {'; '.join(read.notes) or 'add one, such as E'}"
         )
-    work = _Work(read, asked, cells, _unreadable(read, asked))
-    if len(asked.rows):
-        # A cell may hold anything up to 1e308; what overflows from it is infinite, and so differs.
-        with np.errstate(over="ignore", invalid="ignore"):
-            work.run(max_seconds)
+    # A cell may hold anything up to 1e308; what overflows from it is infinite, and so differs.
+    with np.errstate(over="ignore", invalid="ignore"):
+        work = _Work(read, asked, cells, _unreadable(read, asked, cells))
+        if len(asked.rows):
+            work.run(best_reading(compared(read, asked, tolerance), others, pose, tolerance), max_seconds)
     return TableCheck(
-        read, asked, work.cells, work.ours, work.problems, work.findings, work.causes, work.notes
+        read, work.asked, work.cells, work.ours, work.problems, work.findings, work.causes, work.notes
     )
 
 
-def _unreadable(table: Table, asked: Rows) -> dict[int, list[str]]:
+def _unreadable(table: Table, asked: Rows, cells: Cells) -> dict[int, list[str]]:
     """The rows that fail before anything is computed."""
     problems = {row: [reason] for row, reason in table.broken.items()}
     for row in sorted(set(range(len(table.lines))) - set(asked.rows.tolist()) - set(problems)):
         problems[row] = [f"{' or '.join(asked.inputs)} is missing"]
+    # pandas writes NaN as an empty cell. At T = 0, ln Z has no value.
+    empty = np.isnan(list(cells.values.values())).all(axis=0)
+    empty &= (asked.temperatures > 0) | (list(cells.values) != ["ln_z"])
+    for row in asked.rows[empty].tolist():
+        problems.setdefault(row, ["the row has no results"])
     if {"temperature", "beta"} <= set(table.columns):
         T, beta = (
             Known(table.columns[n].values, table.columns[n].resolution) for n in ("temperature", "beta")
@@ -98,19 +107,32 @@ class _Work:
 
     def __post_init__(self) -> None:
         self.notes += self.table.notes
+        sound = (self.asked.temperatures > 0) & ~np.isin(self.asked.rows, list(self.problems))
+        if empty := sum(int(np.isnan(column[sound]).sum()) for column in self.cells.values.values()):
+            self.notes.append(f"not checked: {counted(empty, 'empty cell')}")
         self._report("every cell is a number", len(self.table.lines), sorted(self.problems), "")
 
-    def run(self, max_seconds: float) -> None:
-        answers = answer(self.asked, list(self.cells.values))
+    def run(self, reading: Reading, max_seconds: float) -> None:
+        self.table, self.asked, self.cells, self.ours = (
+            reading.table,
+            reading.asked,
+            reading.cells,
+            reading.ours,
+        )
+        answers = reading.answers
+        self.notes += reading.notes
+        if answers.interpolated:
+            self.notes.append(
+                f"the expected values of {answers.interpolated:,} rows are interpolated between solved ones"
+            )
         if answers.answered[0] != self.asked.ensembles[0]:
             self.notes.append(f"{self.asked.method} answers in its nearest ensemble: {answers.answered[0]}")
         for place, reason in answers.failures.items():
             self._blame([place], f"{self.asked.method} did not converge: {reason}")
         rows = self.asked.rows[sorted(answers.failures)].tolist()
         self._report(f"{self.asked.method} converges", len(self.asked.rows), rows, "")
-        printed = matching.with_statistics(self.cells, answers)
-        self._recompute(printed, answers)
-        self._laws(printed, answers, max_seconds)
+        self._compare(reading)
+        self._laws(reading.printed, answers, max_seconds)
 
     def _blame(self, places: Any, problem: str) -> None:
         for row in self.asked.rows[places].tolist():
@@ -122,11 +144,7 @@ class _Work:
             Finding(name, "fail" if rows else "pass" if tested else "skipped", tested, lines, detail)
         )
 
-    def _recompute(self, printed: Cells, answers: Answers) -> None:
-        exact_inputs = {name: np.abs(own) if name == "gap" else own for name, own in answers.values.items()}
-        answered = dataclasses.replace(self.asked, ensembles=answers.answered)
-        printed, exact_inputs = matching.at_their_mu(answered, printed, exact_inputs)
-        self.cells, self.ours = self._allowing_for_inputs(printed, exact_inputs)
+    def _compare(self, reading: Reading) -> None:
         misfits = self.cells.misfits(self.ours)
         for name, misfit in misfits.items():
             difference = np.abs(self.cells.values[name] - self.ours[name])
@@ -144,18 +162,9 @@ class _Work:
                 f"{self.asked.method} gives none of the results in {self.table.name} to compare with"
             )
         if (failing := self.cells.failing(self.ours)).any():
-            self.causes = diagnose(self.table, self.asked, printed, exact_inputs, failing)
-
-    def _allowing_for_inputs(self, cells: Cells, ours: Values) -> tuple[Cells, Values]:
-        """Rows that mismatch get the benefit of the rounding of their inputs."""
-        places = np.flatnonzero(cells.failing(ours))
-        if not places.size:
-            return cells, ours
-        part = {name: column[places] for name, column in ours.items()}
-        wider, moved = at_unrounded_inputs(self.table, self.asked.subset(places), cells.subset(places), part)
-        return Cells(cells.values, _patched(cells.tolerances, places, wider.tolerances)), _patched(
-            ours, places, moved
-        )
+            self.causes = diagnose(self.table, self.asked, reading.printed, reading.at_face, failing)
+        if self.causes == []:
+            self.notes += hints(self.table, self.asked, self.cells, self.ours)
 
     def _laws(self, printed: Cells, answers: Answers, max_seconds: float) -> None:
         theirs = self._curve(printed.values, printed.tolerances, answers)
@@ -199,7 +208,7 @@ class _Work:
 
     def _curve(self, values: Values, tolerances: Values, answers: Answers) -> Curve:
         asked, ensemble = self.asked, answers.answered[0]
-        rounding = {name: input_rounding(self.table.columns[name])[asked.rows] for name in asked.inputs}
+        rounding = input_roundings(self.table, asked)
         exact = np.zeros(len(asked.rows))
         blur = (
             rounding["beta"] * asked.temperatures**2
@@ -216,10 +225,3 @@ class _Work:
         else:
             columns["mu" if ensemble.control == "mu" else "particles"] = setting
         return Curve(columns, ensemble.control, setting)
-
-
-def _patched(columns: Values, places: Array, parts: Values) -> Values:
-    patched = {name: column.copy() for name, column in columns.items()}
-    for name, part in parts.items():
-        patched[name][places] = part
-    return patched

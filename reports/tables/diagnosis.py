@@ -11,10 +11,11 @@ import numpy as np
 from fockcheck.models.arrays import Array
 from fockcheck.models.errors import FockcheckError
 from fockcheck.models.progress import showing, track
+from fockcheck.models.readers.headings import ENERGIES
 from fockcheck.models.table import Table
 from fockcheck.reports.tables.matching import Cells
 from fockcheck.reports.tables.mixups import Mixup, mixups
-from fockcheck.reports.tables.rounding import at_unrounded_inputs, relative_rounding, rounding_margins
+from fockcheck.reports.tables.rounding import may_be_rounded, relative_rounding, rounding_margins
 from fockcheck.reports.tables.rows import Rows, Values, spread
 from fockcheck.reports.tables.slips import Slip, double_counting, fitted_slips, slips
 from fockcheck.reports.tables.units import unit_mixups
@@ -23,6 +24,8 @@ from fockcheck.reports.tables.units import unit_mixups
 SAMPLE = 12
 # The rounding of an input is not expected to move a value by more than this fraction.
 _NEAR = 0.05
+# A relative difference below this may be the precision of a right solver.
+_SLIGHT = 1e-4
 
 
 class Cause(NamedTuple):
@@ -79,8 +82,11 @@ class _Evidence:
     def _blur(self) -> Array:
         return np.minimum(relative_rounding(self.table, self.asked), _NEAR)
 
-    def with_mixup(self, mixup: Mixup) -> list[Cause]:
-        """The mix-up if it explains these rows, with one slip if it needs that; else nothing."""
+    def with_mixup(self, mixup: Mixup, *, decisive: bool = True) -> list[Cause]:
+        """The mix-up if it explains these rows, with one slip if it needs that; else nothing.
+
+        If `decisive`, it must also explain them better than the right values do.
+        """
         wanted, margin = list(self.cells.values), None
         try:
             with showing(None):
@@ -96,7 +102,8 @@ class _Evidence:
             values = {name: np.where(wrong, column, self.ours[name]) for name, column in values.items()}
         cause = Cause(mixup.id, mixup.message)
         if not self.unexplained(values, margin):
-            return [cause]
+            # A margin that lets the right values pass too is no evidence for these.
+            return [cause] if self.unexplained(self.ours, margin) or not decisive else []
         found = self.fitting_slips(values, list(slips(self.asked, values)), 1)
         return [cause, *found] if found else []
 
@@ -111,16 +118,32 @@ def diagnose(table: Table, asked: Rows, cells: Cells, ours: Values, failing: Arr
     slip, pairs = evidence.fitting_slips(ours, known, 1), []
     # One mismatching row disposes of most mix-ups.
     probe = evidence.subset(np.array([len(groups[0]) // 2]))
-    for mixup in track(itertools.chain(mixups(asked), () if slip else unit_mixups(asked, cells)), "causes"):
-        found = probe.with_mixup(mixup) and evidence.with_mixup(mixup)
+    units = () if slip else unit_mixups(asked, cells, evidence.cells.failing(ours))
+    for mixup in track(itertools.chain(mixups(asked), units), "causes"):
+        found = probe.with_mixup(mixup, decisive=False) and evidence.with_mixup(mixup)
         if len(found) == 1:
             return [*found, *(cause._replace(alternative=True) for cause in slip)]
         pairs += [found] * bool(found)
     known += fitted_slips(asked, ours, evidence.cells)
     singles = slip or evidence.fitting_slips(ours, known, 1)
-    if found := singles or evidence.fitting_slips(ours, known, 2) or next(iter(pairs), []):
-        return found
-    wider, moved = at_unrounded_inputs(table, asked, cells, ours, strict=False)
-    if not wider.failing(moved).any():
-        return [Cause("rounded-input", "T or μ is printed too coarsely; print more of its digits")]
-    return []
+    return singles or evidence.fitting_slips(ours, known, 2) or next(iter(pairs), [])
+
+
+def hints(table: Table, asked: Rows, cells: Cells, ours: Values) -> list[str]:
+    """What may lie behind an unexplained mismatch, though the numbers cannot confirm it."""
+    worst = 0.0
+    for name, misfit in cells.misfits(ours).items():
+        size = np.maximum(np.abs(ours[name]), asked.temperatures if name in ENERGIES else 1.0)
+        difference = np.abs(cells.values[name] - ours[name])
+        worst = max(worst, (difference[misfit] / np.maximum(size, difference)[misfit]).max(initial=0.0))
+    found = [
+        f"{name} was taken as exact; if it is rounded, print more of its digits"
+        for name in asked.inputs
+        if name != "particles" and worst < _NEAR and may_be_rounded(table.columns[name])
+    ]
+    if worst < _SLIGHT:
+        found.append(
+            f"the largest relative difference is {worst:.1g}; if your solver is no more precise than that, "
+            "print fewer digits or give --tolerance"
+        )
+    return found

@@ -1,6 +1,7 @@
 """The record of a checked table, and its JSON."""
 
 import dataclasses
+import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from fockcheck.models.table import Table
+from fockcheck.reports.output import json_document
 from fockcheck.reports.tables.diagnosis import Cause
 from fockcheck.reports.tables.matching import Cells
 from fockcheck.reports.tables.rows import Rows, Values
@@ -50,10 +52,11 @@ class TableCheck:
         """What was checked against what."""
         asked = self._asked
         parts = [f"{self._table.name} against {asked.method} on {asked.model.name}"]
-        taken = [symbol for name, symbol in (("mu", "μ"), ("particles", "⟨N⟩")) if name in asked.inputs]
+        taken = {"mu", "particles"} & set(asked.inputs)
         for ensemble in asked.ensembles[:1]:
+            symbol = {"mu": "μ", "mean_particles": "⟨N⟩", "particles": "N"}[ensemble.control]
             parity = f"{ensemble.parity} parity, " if ensemble.parity else ""
-            parts.append(f"{parity}{taken[0]} from the table" if taken else str(ensemble))
+            parts.append(f"{parity}{symbol} from the table" if taken else str(ensemble))
         return "; ".join(parts)
 
     def headline(self) -> str:
@@ -98,6 +101,9 @@ class TableCheck:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
+        return self._summary() | {"rows": self.rows()}
+
+    def _summary(self) -> dict[str, Any]:
         return {
             "table": self._table.name,
             "model": self._asked.model.name,
@@ -107,5 +113,10 @@ class TableCheck:
             "explanation": self.explanation(),
             "checks": [dataclasses.asdict(finding) for finding in self.findings],
             "notes": self.notes,
-            "rows": self.rows(),
         }
+
+    def to_json(self) -> str:
+        """`to_dict` as strict JSON with one row on a line, so that a long table takes little memory."""
+        rows = (json.dumps(self._row(row), allow_nan=False) for row in range(len(self._table.lines)))
+        head = json_document(self._summary()).removesuffix("\n}\n")
+        return "".join([head, ',\n "rows": [\n  ', ",\n  ".join(rows), "\n ]\n}\n"])

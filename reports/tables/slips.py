@@ -11,7 +11,7 @@ from fockcheck.models.errors import FockcheckError
 from fockcheck.models.readers.headings import ENERGIES
 from fockcheck.models.scaling import with_coupling
 from fockcheck.reports.tables.matching import Cells
-from fockcheck.reports.tables.rows import Rows, Values, answer
+from fockcheck.reports.tables.rows import OTHER_GAPS, Rows, Values, answer
 
 # The relative step in the coupling for the interaction energy; its error is about the square of this.
 _STEP = 1e-5
@@ -58,6 +58,8 @@ def slips(asked: Rows, ours: Values) -> Iterator[Slip]:
     yield Slip("mu-n", "ln Z lacks the term μN: it is −F/T", {"ln_z": _energy_shift(ours, work, T)["ln_z"]})
     message = "ΔN² is Wick's variance (4.13), not the variational one, T ∂⟨N⟩/∂μ"
     yield Slip("wick-variance", message, {"particle_variance": ours["wick_variance"]})
+    for name in (name for name in OTHER_GAPS if name in ours):
+        yield Slip("gap-level", f"another level's gap: it is {OTHER_GAPS[name]}", {"gap": ours[name]})
     for unit, k_b in (("eV/K", 8.617333262e-5), ("meV/K", 8.617333262e-2), ("J/(mol K)", 8.314462618)):
         scaled: Values = {name: k_b * ours[name] for name in ("entropy", "specific_heat") if name in ours}
         yield Slip("unit", f"another unit: S and C_V are in {unit}, not in k_B", scaled)

@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 from scipy.optimize import brentq
 
+from fockcheck.models.arrays import Array
 from fockcheck.models.ensemble import Ensemble
 from fockcheck.models.errors import FockcheckError
 from fockcheck.models.readers.headings import ENERGIES
@@ -18,6 +19,13 @@ from fockcheck.reports.tables.rows import Rows, Values, answer
 # Each unit in electronvolts (CODATA 2018).
 _UNITS = {"K": 8.617333262e-5, "meV": 1e-3, "eV": 1.0, "MeV": 1e6, "hartree": 27.211386245988}
 _UNITS |= {"rydberg": 13.605693122994, "cm⁻¹": 1.239841984e-4}
+# The columns that tell the ratio, best first: if only T is in another unit, and if the energies are too.
+_TELLING = {
+    False: ("entropy", "energy", "free_energy", "grand_potential", "ln_z", "gap"),
+    True: ("entropy", "ln_z", "energy", "free_energy"),
+}
+# A ratio this near 1 is a small error of some other kind.
+_SAME_UNIT = 1e-3
 
 
 def _in_unit(factor: float, energies_too: bool, asked: Rows, wanted: Sequence[str]) -> Values:
@@ -31,7 +39,7 @@ def _in_unit(factor: float, energies_too: bool, asked: Rows, wanted: Sequence[st
     return {name: factor * column if name in ENERGIES else column for name, column in values.items()}
 
 
-def unit_mixups(asked: Rows, cells: Cells) -> Iterator[Mixup]:
+def unit_mixups(asked: Rows, cells: Cells, failing: Array) -> Iterator[Mixup]:
     """Known ratios of units, and the ratio that the numbers suggest at more and more digits."""
     names = {
         float(f"{_UNITS[a] / _UNITS[b]:.12g}"): f", as from {a} to {b}"
@@ -39,35 +47,31 @@ def unit_mixups(asked: Rows, cells: Cells) -> Iterator[Mixup]:
         for b in _UNITS
         if a != b
     }
-    fitted = _fitted_factor(asked, cells)
-    near = [factor for factor in names if fitted is None or abs(factor / fitted - 1) < 0.05]
-    rounded = (
-        [] if fitted is None else [float(f"{fitted:.{digits}g}") for digits in (1, 2, 3, 4, 5, 6, 8, 12)]
-    )
-    # With one row, some temperature always gives its value, so only a known unit is evidence.
-    likely = [*near, *(rounded if len(set(asked.temperatures)) > 1 else [])]
-    trials = [(factor, energies_too) for factor in likely for energies_too in (False, True)]
-    if not {"entropy", "ln_z"} & set(cells.values):
-        # A fit to an energy says nothing about a table whose energies are in the other unit too.
-        trials += [(factor, True) for factor in names]
-    for factor, energies_too in dict.fromkeys(trial for trial in trials if trial[0] != 1):
-        what = "T and the energies are" if energies_too else "T is"
-        message = f"another unit: {what} {factor:.6g} times the model's{names.get(factor, '')}"
-        yield Mixup("unit", message, partial(_in_unit, factor, energies_too))
+    for energies_too, telling in _TELLING.items():
+        name = next((name for name in telling if name in cells.values), None)
+        fitted = _fitted_factor(asked, cells, name, energies_too) if name else None
+        # ln Z and E/T take most values twice, so a fit to them rules out no unit.
+        is_sole = name == "entropy" or not (energies_too or name == "ln_z")
+        factors = [each for each in names if not (fitted and is_sole) or abs(each / fitted - 1) < 0.05]
+        # Some temperature always gives the value of one row, so a fitted ratio needs a second to confirm it.
+        if fitted and len(set(asked.temperatures[failing])) > 1:
+            factors += [float(f"{fitted:.{digits}g}") for digits in (1, 2, 3, 4, 5, 6, 8, 12)]
+        for factor in dict.fromkeys(each for each in factors if abs(each - 1) > _SAME_UNIT):
+            what = "T and the energies are" if energies_too else "T is"
+            message = f"another unit: {what} {factor:.6g} times the model's{names.get(factor, '')}"
+            yield Mixup("unit", message, partial(_in_unit, factor, energies_too))
 
 
-def _fitted_factor(asked: Rows, cells: Cells) -> float | None:
-    """T of the table over the T at which the method has the table's value, in its hottest row."""
-    telling = ("entropy", "ln_z", "energy", "free_energy", "grand_potential", "gap")
-    name = next((name for name in telling if name in cells.values), None)
-    if name is None or not asked.temperatures.any():
+def _fitted_factor(asked: Rows, cells: Cells, name: str, energies_too: bool) -> float | None:
+    """T of the table over the T at which the method has the table's value of `name`, in its hottest row."""
+    if not asked.temperatures.any():
         return None
     place = np.array([np.argmax(np.where(np.isfinite(cells.values[name]), asked.temperatures, 0))])
     row, target = asked.subset(place), cells.values[name][place[0]]
 
     @cache
     def miss(logarithm: float) -> float:
-        return float(_in_unit(math.exp(logarithm), False, row, [name])[name][0] - target)
+        return float(_in_unit(math.exp(logarithm), energies_too, row, [name])[name][0] - target)
 
     try:
         for reach in (1.0, 4.0, 12.0, 25.0):

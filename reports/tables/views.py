@@ -5,7 +5,6 @@ from typing import Any
 
 from fockcheck.models.storage import write_atomically
 from fockcheck.reports.junit import Case, junit_document
-from fockcheck.reports.output import json_document
 from fockcheck.reports.tables.record import Finding, TableCheck
 from fockcheck.reports.terminal import print_table, say, warn
 from fockcheck.reports.text import figure
@@ -66,7 +65,7 @@ def write_check(report: TableCheck, folder: Path) -> None:
         )
     contents = (
         render("check.html", report=report, rows=report.rows(_PAGE_ROWS), limit=_PAGE_ROWS, detail=_detail),
-        json_document(report.to_dict()),
+        report.to_json(),
         junit_document("fockcheck check", cases),
     )
     for name, content in zip(CHECK_FILES, contents, strict=True):

@@ -1,13 +1,17 @@
 import json
 import math
 from dataclasses import replace
+from itertools import combinations
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import fockcheck
 from fockcheck.models.result import SCALARS
+from fockcheck.reports.tables import rows as table_rows
+from fockcheck.reports.tables.dense import fill_curve
 from support import commands
 from support.browser import opened
 from support.brute_force import random_model, thermal
@@ -186,6 +190,13 @@ PLANTED = {
     "keV": ("unit", {}, lambda: in_unit(rows_of(), 1000, "T", "energy", "free_energy", "gap")),
     "T over 0.4": ("unit", {}, lambda: in_unit(rows_of(), 2.5, "T")),
     "rydberg": ("unit", {}, lambda: in_unit(rows_of(), 2, "energy", "free_energy", "gap")),
+    "largest gap": (
+        "gap-level",
+        {},
+        lambda: altered(
+            rows_of(), gap=lambda r: fockcheck.solve(MODEL, "bcs", temperature=r["T"], mu=0.2).gaps.max()
+        ),
+    ),
     "Wick": ("wick-variance", {}, lambda: altered(rows_of(), particle_variance=wick)),
     "normal": ("normal-branch", {}, lambda: rows_of(replace(MODEL, strength=0.0))),
     "collapse": ("normal-branch", {}, lambda: rows_of()[:2] + rows_of(replace(MODEL, strength=0.0))[2:]),
@@ -299,3 +310,106 @@ def test_a_table_that_cannot_be_checked_does_not_pass(tmp_path, content, flags, 
     finished = commands.fockcheck(f"check --model nucleus --method bcs {flags}", tmp_path / "t")
     assert finished.status == 2
     assert cause in finished.err
+
+
+FREE = fockcheck.PairingModel([-0.9, -0.35, 0.1, 0.65], 0.0)
+
+
+def free_row(T, mu=0.2):
+    x = (np.repeat(FREE.levels, 2) - mu) / T
+    filled, ln_z = (1 - np.tanh(x / 2)) / 2, np.logaddexp(0, -x).sum()
+    energy = np.repeat(FREE.levels, 2) @ filled
+    return {"T": T, "energy": energy, "ln_z": ln_z, "entropy": ln_z + x @ filled, "particles": filled.sum()}
+
+
+def as_text(tmp_path, rows, input_form, form="{:.6f}"):
+    lines = [
+        " ".join((form if place else input_form).format(x) for place, x in enumerate(r.values()))
+        for r in rows
+    ]
+    (tmp_path / "t").write_text("\n".join([" ".join(rows[0]), *lines]))
+    return tmp_path / "t"
+
+
+@pytest.mark.parametrize("temperatures", [1 / np.arange(2, 8), [0.125], [0.5, 0.7, 1.0]])
+@pytest.mark.parametrize("input_form", ["{:.2f}", "{:.4f}", "{:.6f}"])
+def test_a_rounded_temperature_passes_and_hides_no_small_error(tmp_path, temperatures, input_form):
+    rows = [free_row(T) for T in temperatures]
+    assert fockcheck.check(as_text(tmp_path, rows, input_form), FREE, "bcs", mu=0.2).passed
+    rows[-1]["energy"] += 2e-5
+    report = fockcheck.check(as_text(tmp_path, rows, input_form), FREE, "bcs", mu=0.2)
+    assert (report.passed, report.causes) == (False, [])
+
+
+def test_one_wrong_cell_leaves_the_others_of_its_row_unblamed(tmp_path):
+    rows = altered([free_row(T) for T in 1 / np.arange(3, 8)], particles=lambda r: r["particles"] + r["T"])
+    found = statuses(fockcheck.check(as_text(tmp_path, rows, "{:.3f}"), FREE, "bcs", mu=0.2))
+    assert [name for name in found if "equals" in name and found[name] == "fail"] == ["particles equals bcs"]
+
+
+def test_a_slightly_other_unit_is_not_taken_for_rounding(tmp_path):
+    rows = [free_row(1.004 * T) | {"T": T} for T in (0.23, 0.37, 0.59)]
+    report = fockcheck.check(as_text(tmp_path, rows, "{:.2f}"), FREE, "bcs", mu=0.2)
+    assert [cause.id for cause in report.causes] == ["unit"]
+
+
+def test_single_precision_gets_a_hint_but_no_cause(write):
+    rows = [{name: float(np.float32(x)) for name, x in free_row(T).items()} | {"T": T} for T in (0.25, 0.5)]
+    report = fockcheck.check(write(rows, "{:.9f}"), FREE, "bcs", mu=0.2)
+    assert report.causes == []
+    assert "--tolerance" in report.notes[-1]
+
+
+def test_a_table_at_fixed_number_may_print_mu_coarsely(tmp_path):
+    rows = [{"mu": brentq(lambda mu, n: free_row(0.3, mu)["particles"] - n, -2, 2, (n,))} for n in (3.5, 4.5)]
+    rows = [row | free_row(0.3, row["mu"]) for row in rows]
+    report = fockcheck.check(as_text(tmp_path, rows, "{:.2f}"), FREE, "bcs")
+    assert report.passed
+    assert "⟨N⟩ from the table" in report.title()
+
+
+@pytest.mark.parametrize("numbers", [(3, 4), (0, 1, 2)])
+def test_whole_numbers_in_the_column_n_may_be_exact(write, numbers):
+    sums = {n: np.array([sum(c) for c in combinations(np.repeat(FREE.levels, 2), n)]) for n in numbers}
+    rows = [{"T": 0.5, "N": n, "F": -0.5 * np.log(np.exp(-2 * sums[n]).sum())} for n in numbers]
+    report = fockcheck.check(write(rows), FREE, "exact")
+    assert report.passed
+    assert report.title().endswith("; N from the table")
+
+
+def test_infinite_beta_is_the_ground_state(write):
+    rows = [{"beta": math.inf, "T": 0, "E": -2.3, "lnZ": math.inf}]
+    assert fockcheck.check(write(rows), FREE, "bcs", mu=0.2).passed
+    assert fockcheck.check(write([{"beta": math.inf, "E": -2.3}]), FREE, "bcs", mu=0.2).passed
+
+
+def test_a_row_without_results_fails(tmp_path):
+    (tmp_path / "t").write_text("T,E,S\n0,-2.3,\n0.1,,\n")
+    assert [r["status"] for r in fockcheck.check(tmp_path / "t", FREE, "bcs", mu=0.2).rows()] == [
+        "pass",
+        "fail",
+    ]
+
+
+def test_a_long_curve_is_interpolated_only_where_it_is_smooth():
+    temperatures, solved = np.geomspace(0.01, 2, 50_000), []
+
+    def curve(at):
+        return np.array([np.sqrt(np.maximum(0, 1 - at)), np.exp(-1 / at) + (at > 0.3), np.nan * at]).T
+
+    def solve(places):
+        solved.extend(places)
+        return curve(temperatures[places])
+
+    places, rows = fill_curve(temperatures, solve, lambda at, rows: 1e-11)
+    assert sorted([*places, *solved]) == list(range(50_000))
+    assert len(solved) < 4000
+    np.testing.assert_allclose(rows, curve(temperatures[places]), rtol=0, atol=1e-10)
+
+
+def test_one_wrong_row_of_a_long_table_is_found(write):
+    rows = [free_row(k / 10_000) for k in range(2000, 2000 + table_rows.DENSE + 1000)]
+    rows[1234]["energy"] += 1e-6
+    report = fockcheck.check(write(rows), FREE, "exact", mu=0.2)
+    assert [row["line"] for row in report.rows() if row["problems"]] == [1236]
+    assert "interpolated" in report.notes[0]
