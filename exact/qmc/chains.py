@@ -43,13 +43,17 @@ class Chain:
         self.lines = Lines(filling, np.zeros_like(filling), np.zeros(shape), np.zeros(shape, np.int32))
 
     def run(self, rates: Rates, sweeps: int) -> Stretch:
-        """Advance by `sweeps` sweeps."""
+        """Advance by `sweeps` sweeps. If room for kinks runs out, they are repeated with twice as much."""
         table = np.zeros((len(rates.bias), OCCUPATIONS + len(rates.cost)))
         records = np.zeros((sweeps, STEPS + 1))
-        done = 0
-        while (done := done + kernels.sweep(self.rng, self.lines, rates, table, records[done:])) < sweeps:
-            times, links = (np.hstack([part, part]) for part in (self.lines.times, self.lines.links))
-            self.lines = self.lines._replace(times=times, links=links)
+        before, stream = self.lines, self.rng.bit_generator.state
+        self.lines = Lines(*(part.copy() for part in before))
+        while not kernels.sweep(self.rng, self.lines, rates, table, records):
+            more = (0, 0), (0, 2 * self.lines.times.shape[1] - before.times.shape[1])
+            times, links = np.pad(before.times, more), np.pad(before.links, more)
+            self.lines = Lines(before.filling.copy(), before.counts.copy(), times, links)
+            # With the same random numbers, the chain goes just as it would with unlimited room.
+            self.rng.bit_generator.state, table[:] = stream, 0
         used = np.concatenate([records[:, NUMBER].astype(int), np.flatnonzero(table[:, PAIRS])])
         return Stretch(records, int(used.min()), table[used.min() : used.max() + 1].copy())
 

@@ -22,6 +22,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 EMPTY, BLOCKED, FULL = 0, 1, 2
 # The link of the worm's fixed end, which has no partner.
 TAIL = -1
+# What stands for N once a level has no room for another kink.
+OVERFLOW = -1
 # Columns of the table of measurements, which has a row for each N. The occupations come last.
 COUNT, ACTION, ACTION_SQUARED, KINKS, PAIRS, OCCUPATIONS = range(6)
 # Columns of the record that each sweep leaves.
@@ -137,7 +139,7 @@ def _pick_kink(filling: Array, counts: Array, times: Array, links: Array, end: i
 
 @_compiled
 def _worms(rng: Generator, lines: Lines, rates: Rates, number: int, table: Array) -> tuple[int, int]:
-    """Open and close the worms of one sweep; the new N, and the number of steps taken.
+    """Open and close the worms of one sweep; the new N or `OVERFLOW`, and the number of steps taken.
 
     The head annihilates a pair: moving up in time it fills its level, and moving down it empties it. With Γ
     its escape rate and ε the cost per unit time of going on, it hops at the rate (Γ + ε)/2, which leaves a
@@ -163,12 +165,9 @@ def _worms(rng: Generator, lines: Lines, rates: Rates, number: int, table: Array
             origin = p = _draw(chance, alias, len(chance) - 1, choice)
             start = rng.random()
             i = _locate(times, p, counts[p], start)
-            if (
-                filling[p] == BLOCKED
-                or counts[p] > room
-                or start == 0
-                or (i < counts[p] and times[p, i] == start)
-            ):
+            if counts[p] > room:
+                return OVERFLOW, steps
+            if filling[p] == BLOCKED or start == 0 or (i < counts[p] and times[p, i] == start):
                 continue
             up = (filling[p] == FULL) == (i % 2 == 1)
             i = _insert(times, links, counts, p, i, start, TAIL, up)
@@ -200,8 +199,9 @@ def _worms(rng: Generator, lines: Lines, rates: Rates, number: int, table: Array
                     continue
                 q = _draw(chance, alias, p * stride, rng.random())
                 j = _locate(times, q, counts[q], t)
-                usable = q != p and filling[q] != BLOCKED and counts[q] <= room
-                if usable and (j == counts[q] or times[q, j] != t):
+                if counts[q] > room:
+                    return OVERFLOW, steps
+                if q != p and filling[q] != BLOCKED and (j == counts[q] or times[q, j] != t):
                     times[p, i], links[p, i] = t, q
                     up, kinks = (filling[q] == FULL) == (j % 2 == 1), kinks + 1
                     p, i = q, _insert(times, links, counts, q, j, t, p, up)
@@ -345,20 +345,19 @@ def _measure(lines: Lines, rates: Rates, sums: Array, record: Array) -> None:
 
 
 @_compiled
-def sweep(rng: Generator, lines: Lines, rates: Rates, table: Array, records: Array) -> int:
-    """Update and measure once for each row of `records`; how many were done.
+def sweep(rng: Generator, lines: Lines, rates: Rates, table: Array, records: Array) -> bool:
+    """Update and measure once for each row of `records`; whether the levels had room for all their kinks.
 
-    It stops early when a level has used half of its room for kinks, so that the caller can make more.
+    If not, `lines` is left with an open worm. Refusing the kink instead could trap that worm for ever.
     """
     chosen, odds = np.zeros(len(lines.filling), np.int64), np.zeros(9)
     number = lines.filling.sum()
     for done in range(len(records)):
-        for count in lines.counts:
-            if 2 * count + 32 > lines.times.shape[1]:
-                return done
         number, steps = _worms(rng, lines, rates, number, table)
+        if number == OVERFLOW:
+            return False
         number = _refill(rng, lines, rates, number, chosen, odds)
         _move_blocked(rng, lines, rates, chosen)
         _measure(lines, rates, table[number], records[done])
         records[done, NUMBER], records[done, STEPS] = number, steps
-    return len(records)
+    return True

@@ -9,6 +9,7 @@ from scipy.special import softmax
 
 import fockcheck
 from fockcheck.exact.qmc import chains, effort, kernels, odd_even_difference, sampling
+from fockcheck.exact.qmc.system import Pace, System
 from fockcheck.models.errors import InputError, LimitError, NotApplicableError
 from fockcheck.models.pairing import PairingModel
 from support import seniority
@@ -167,6 +168,20 @@ def test_odd_even_difference(temperature, canonical):
     )
     assert found.converged
     assert abs(found.value - (odd - even)) < LIMIT * found.error <= LIMIT * 0.008
+
+
+def test_a_cold_chain_does_not_depend_on_its_room_for_kinks():
+    # The first worm alone makes hundreds of kinks on each level.
+    system = System.of(PairingModel(np.zeros(6), 3.0), fockcheck.Ensemble(mu=0), 0.02)
+    rates = system.rates(np.where(system.numbers % 2, -np.inf, 0.0), Pace(50.0, system.expected_kinks))
+    records = []
+    for room in (8, 4000):
+        chain = chains.Chain(system, 6, np.random.default_rng(0))
+        chain.lines = chain.lines._replace(times=np.zeros((6, room)), links=np.zeros((6, room), np.int32))
+        records.append(chain.run(rates, 60).records)
+    assert np.array_equal(*records)
+    # Three pairs on six equal levels have E = −9G, and there are −βE kinks, give or take the root of that.
+    assert abs(records[0][30:, kernels.ORDER].mean() - 9 * 3.0 / 0.02) < math.sqrt(9 * 3.0 / 0.02)
 
 
 def test_alias_tables_reproduce_their_weights():
