@@ -131,7 +131,7 @@ def _coexisting(states: GroundStates, ensemble: Ensemble) -> tuple[float, list[i
         for high in above
         for slope in [(energy[high] - energy[low]) / (high - low)]
     )
-    if mean not in energy or energy[int(mean)] > height - states.resolution:
+    if mean not in energy or energy[int(mean)] >= height - states.resolution:
         return mu, _lowest_numbers(states, ensemble, mu, round(mean))
     mu = min(max((energy[high] - energy[low]) / (high - low) for low in below) for high in above)
     return mu, [int(mean)]

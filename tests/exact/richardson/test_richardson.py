@@ -56,6 +56,11 @@ def test_open_ensembles_agree_with_diagonalisation(levels, strength, diagonal, p
         assert_is_the_cold_limit(model, mean_particles=mean, parity=parity)
 
 
+def test_a_vanishing_hamiltonian_mixes_every_state():
+    result = ground(PairingModel([0.0, 0.0], 0.0), mean_particles=2)
+    assert (result.entropy, result.particle_variance) == pytest.approx((4 * math.log(2), 1.0))
+
+
 @pytest.mark.parametrize(("particles", "energy"), [(20, -57.158848091), (21, -56.335811957)])
 def test_nucleus(particles, energy):
     assert ground("nucleus", particles=particles).energy == pytest.approx(energy, abs=1e-9)
