@@ -209,6 +209,10 @@ def _number(result: Result, name: str) -> float | None:
         value = result.details.get(name) if name == "wick_variance" else getattr(result, name)
     except FockcheckError:
         return None
+    if isinstance(value, Mapping):
+        # One column can give the μ of every species only if they agree.
+        first, *others = value.values()
+        value = first if np.allclose(others, first, rtol=1e-9, atol=1e-9 * result.temperature) else None
     return float(value) if isinstance(value, int | float | np.number) and math.isfinite(value) else None
 
 

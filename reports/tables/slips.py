@@ -48,7 +48,7 @@ def slips(asked: Rows, ours: Values) -> Iterator[Slip]:
         shifted = {name: ours[name] + sign * math.log(2) for name in ("ln_z", "entropy")}
         shifted |= {name: ours[name] - sign * T * math.log(2) for name in ("free_energy", "grand_potential")}
         yield Slip("ln-2", f"a missing ln 2: ln Z or S is {words}", shifted)
-    work = ours["mu"] * ours["particles"]
+    work = ours["free_energy"] - ours["grand_potential"]
     message = "E includes −μN: it is ⟨H − μN⟩, where ⟨H⟩ is meant"
     yield Slip("mu-n", message, {name: ours[name] - work for name in ("energy", "free_energy")})
     message = "E has μN added, which belongs only to ⟨H − μN⟩"

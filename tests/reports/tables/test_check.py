@@ -413,3 +413,12 @@ def test_one_wrong_row_of_a_long_table_is_found(write):
     report = fockcheck.check(write(rows), FREE, "exact", mu=0.2)
     assert [row["line"] for row in report.rows() if row["problems"]] == [1236]
     assert "interpolated" in report.notes[0]
+
+
+@pytest.mark.parametrize(("down", "column", "causes"), [(0.3, "mu", []), (0.1, "energy", ["mu-n"])])
+def test_chemical_potentials_by_species_are_checked(write, down, column, causes):
+    """The free dimer has the levels ±1 for each spin."""
+    dimer, x = fockcheck.HubbardModel.lattice(2), np.array([-1 - 0.3, 1 - 0.3, -1 - down, 1 - down])
+    rows = [{"T": T, "mu": 0.3 + T**2, "energy": x @ (1 / (1 + np.exp(x / T)))} for T in (0.5, 1, 2)]
+    report = fockcheck.check(write(only(rows, column)), dimer, "exact", mu={"up": 0.3, "down": down})
+    assert [cause.id for cause in report.causes] == causes
