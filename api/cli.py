@@ -5,7 +5,6 @@ some `EXAMPLES`. It imports the library only when it runs, so that `--help` answ
 """
 
 import importlib
-import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -13,6 +12,8 @@ from typing import Annotated
 import typer
 
 from fockcheck.models.errors import ConvergenceError, FockcheckError
+from fockcheck.reports.text import printable
+from fockcheck.streams import sturdy_streams
 
 COMMANDS = ("audit", "solve", "compare", "sweep", "check", "baseline", "figures", "methods")
 _STATUS = (
@@ -61,20 +62,21 @@ def _application() -> typer.Typer:
 
 
 def _complain(message: object, status: int) -> int:
-    from fockcheck.reports.text import printable
-
     print(f"fockcheck: {printable(message)}", file=sys.stderr)
     return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    words = list(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    with sturdy_streams():
+        return _run(list(sys.argv[1:] if arguments is None else arguments) or ["--help"])
+
+
+def _run(words: list[str]) -> int:
     try:
-        return int(_application()(words or ["--help"], prog_name="fockcheck", standalone_mode=False) or 0)
+        status = _application()(words, prog_name="fockcheck", standalone_mode=False)
+        sys.stdout.flush()
+        return int(status or 0)
     except ConvergenceError as error:
         return _complain(error, 1)
     except FockcheckError as error:
@@ -87,7 +89,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _complain("interrupted", 130)
     except typer.TyperException as error:
         return _complain(error.format_message(), 2)
-    except BrokenPipeError:
-        # The reader has left, as `head` does; Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except OSError as error:
+        return _complain(f"{error.filename}: {error.strerror}" if error.filename else error, 2)

@@ -145,7 +145,9 @@ def run_comparison(
     for name in track([name for name in named or METHODS if name not in REFERENCES], "methods"):
         comparison.attempt(name, temperatures, math.inf if named else max_seconds, options)
     if not any(result.method in (named or METHODS) for result in comparison.results):
-        raise comparison.refusals[(named or REFERENCES)[0]]
+        first = (named or REFERENCES)[0]
+        refusal = comparison.refusals[first]
+        raise refusal if named else type(refusal)(f"no method can answer; {first}: {refusal}")
     return comparison
 
 

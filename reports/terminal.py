@@ -14,7 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from fockcheck.models.progress import showing
-from fockcheck.reports.text import printable
+from fockcheck.reports.text import SPELL, printable
 
 # Without a terminal, as in a CI log, a line of progress is printed this often, in seconds.
 _LOG_INTERVAL = 15.0
@@ -32,12 +32,17 @@ def warn(text: object, style: str = "yellow") -> None:
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], *, text_columns: int = 1) -> None:
     """A table whose first `text_columns` are aligned left. No cell is cut, however narrow the terminal."""
+    console = Console()
+
+    def shown(cell: object) -> Text:
+        # Spelt out before it is measured, so that the columns stay aligned in any encoding.
+        return Text(printable(cell).encode(console.encoding, SPELL).decode(console.encoding))
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for place, heading in enumerate(headings):
-        table.add_column(Text(printable(heading)), justify="left" if place < text_columns else "right")
+        table.add_column(shown(heading), justify="left" if place < text_columns else "right")
     for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    console = Console()
+        table.add_row(*map(shown, row))
     console.width = Measurement.get(console, console.options.update_width(10**6), table).maximum
     console.print(table)
 

@@ -1,12 +1,15 @@
 import csv
+import io
 import json
+import os
+import shlex
 import subprocess
 import sys
 
 import pytest
 
 from fockcheck import PairingModel
-from fockcheck.cli import COMMANDS
+from fockcheck.cli import COMMANDS, main
 from fockcheck.commands.options import parse_values
 from fockcheck.models.result import Result
 from fockcheck.numeric.bcs import plain
@@ -173,3 +176,29 @@ def test_another_programs_file_is_not_overwritten(folder):
     finished = fockcheck("audit --equation 3.9 --output .")
     assert finished.status == 2
     assert (folder / "index.html").read_text() == "my page about fockcheck"
+
+
+def test_a_closed_pipe_changes_neither_the_status_nor_the_files(folder, monkeypatch):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as pipe, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", pipe)
+        patch.setattr(sys, "stderr", None)
+        assert main(shlex.split("compare small.toml --method bcs --temperature 0.2 --mu 0 --output out")) == 0
+    assert (folder / "out/results.json").exists()
+
+
+def test_what_the_system_refuses_is_one_line_and_status_2():
+    finished = fockcheck("compare small.toml --temperature 0.2 --mu 0 --output", "a" * 300)
+    assert (finished.status, finished.err.count("\n")) == (2, 1)
+
+
+def test_an_ascii_terminal_gets_words_and_aligned_columns(monkeypatch):
+    terminal = io.TextIOWrapper(io.BytesIO(), encoding="ascii")
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", terminal)
+        assert main(shlex.split("solve small.toml --method bcs --temperature 0.2,0.4 --mu 0")) == 0
+    title, *table = terminal.buffer.getvalue().decode().splitlines()
+    assert title.endswith("mu = 0")
+    assert "<H>" in table[0]
+    assert len(set(map(len, table))) == 1
