@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 import uuid
 from collections.abc import Iterator
@@ -13,16 +14,19 @@ from fockcheck.models.errors import InputError
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
-    """Replace `path` by `content` in one step, making its folder if need be."""
-    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    """Replace `path` by `content` in one step, making its folder if need be. A link stays a link."""
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex}.tmp")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with scratch.open("wb") as stream:
                 stream.write(content.encode() if isinstance(content, str) else content)
                 stream.flush()
                 os.fsync(stream.fileno())
-            scratch.replace(path)
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:

@@ -1,5 +1,6 @@
 """`fockcheck baseline record` and `fockcheck baseline verify`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -20,6 +21,17 @@ File = Annotated[Path, Argument(metavar="FILE", help="The baseline, a JSON file.
 Table = Annotated[Path | None, Option("--table", metavar="TABLE", help="Your own solver's numbers.")]
 
 command = Typer(help="Keep results with their tolerances, and show what drifted.", rich_markup_mode=None)
+
+
+def _points(path: Path) -> Mapping[str, Mapping[str, float]]:
+    from fockcheck.models.readers.table import read_table
+    from fockcheck.reports.regression.baseline import table_points
+    from fockcheck.reports.terminal import warn
+
+    table = read_table(path)
+    for note in table.notes:
+        warn(note)
+    return table_points(table)
 
 
 @command.command()
@@ -58,7 +70,7 @@ def record(
     question = (model, method, temperature, beta, mu, mean_particles, particles, parity, project)
     if table is not None and all(item is None for item in question):
         name = name or table.name
-        entry = baseline.record_values(file, name, baseline.table_points(table), allowance, update=update)
+        entry = baseline.record_values(file, name, _points(table), allowance, update=update)
     elif table is None and model is not None and method is not None:
         temperatures = temperatures_from(**o.temperature_keywords(temperature, beta))
         options = o.ensemble_keywords(mu, mean_particles, particles, parity, project)
@@ -87,7 +99,7 @@ def verify(
     from fockcheck.reports.terminal import progress_bars, say
 
     with progress_bars():
-        report = baseline.verify(file, name or (), None if table is None else baseline.table_points(table))
+        report = baseline.verify(file, name or (), None if table is None else _points(table))
     statuses = {
         key: "skipped" if found is None else "fail" if found else "pass" for key, found in report.items()
     }

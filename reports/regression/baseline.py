@@ -11,8 +11,8 @@ from fockcheck.models.errors import ConvergenceError, InputError
 from fockcheck.models.loading import load
 from fockcheck.models.pairing import BUILT_IN
 from fockcheck.models.progress import track
-from fockcheck.models.readers.table import read_table
 from fockcheck.models.result import SCALARS, Result
+from fockcheck.models.table import Table
 from fockcheck.reports.audit.invariants import converged
 from fockcheck.reports.methods import run
 from fockcheck.reports.regression.baseline_file import (
@@ -38,10 +38,14 @@ def result_values(result: Result) -> dict[str, float]:
     return flattened({name: record[name] for name in names})
 
 
-def table_points(path: Path) -> Points:
+def table_points(table: Table) -> Points:
     """The rows of a user's table, each under its temperature, and its μ or N if T alone repeats."""
-    table = read_table(path)
-    for names in (("temperature", "beta"), ("temperature", "beta", "mu", "particles"), ()):
+    # Of μ and N, the input has fewer digits in all; the other may drift, and so cannot name a row.
+    held = sorted(
+        (name for name in ("mu", "particles") if name in table.columns),
+        key=lambda name: len(repr(set(table.columns[name].values.tolist()))),
+    )
+    for names in (("temperature", "beta"), ("temperature", "beta", *held[:1]), ()):
         keys = [(name, table.columns[name].values.tolist()) for name in names if name in table.columns]
         rows = range(len(table.lines))
         labels = [

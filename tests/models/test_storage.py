@@ -30,3 +30,11 @@ def test_a_full_disk_leaves_the_old_file(tmp_path, monkeypatch):
 def test_json_is_strict():
     with pytest.raises(ValueError, match="not JSON compliant"):
         json_text([float("nan")])
+
+
+def test_a_link_and_the_permissions_survive(tmp_path):
+    (real := tmp_path / "real").write_text("old")
+    real.chmod(0o660)
+    (link := tmp_path / "link").symlink_to(real)
+    write_atomically(link, "new")
+    assert (link.is_symlink(), real.read_text(), real.stat().st_mode & 0o777) == (True, "new", 0o660)

@@ -100,3 +100,12 @@ def test_the_baseline_of_fockchecks_own_numbers():
     assert {entry["question"]["method"] for entry in entries.values()} == set(METHODS)
     finished = commands.fockcheck("baseline verify", file)
     assert finished.status == 0, finished.out + finished.err
+
+
+def test_a_scan_is_named_by_its_input_and_unknown_columns_are_mentioned(tmp_path):
+    file, table = tmp_path / "baseline.json", tmp_path / "scan"
+    table.write_text("T mu N Q20\n0.5 0.1 3.123456789 7\n0.5 0.2 3.456789012 8\n")
+    assert "'Q20'" in commands.fockcheck("baseline record", file, "--table", table).err
+    for last, status in (("3.456789013", 0), ("3.4568", 1)):
+        table.write_text(f"T mu N\n0.5 0.1 3.123456789\n0.5 0.2 {last}\n")
+        assert commands.fockcheck("baseline verify", file, "--table", table).status == status
