@@ -118,7 +118,9 @@ def diagnose(table: Table, asked: Rows, cells: Cells, ours: Values, failing: Arr
     slip, pairs = evidence.fitting_slips(ours, known, 1), []
     # One mismatching row disposes of most mix-ups.
     probe = evidence.subset(np.array([len(groups[0]) // 2]))
-    units = () if slip else unit_mixups(asked, cells, evidence.cells.failing(ours))
+    # A mismatch within a few tolerances confirms no fitted ratio.
+    clear = evidence.cells.widened(cells.tolerances, 4).failing(ours)
+    units = () if slip else unit_mixups(asked, cells, clear)
     for mixup in track(itertools.chain(mixups(asked), units), "causes"):
         found = probe.with_mixup(mixup, decisive=False) and evidence.with_mixup(mixup)
         if len(found) == 1:

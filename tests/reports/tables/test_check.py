@@ -422,3 +422,9 @@ def test_chemical_potentials_by_species_are_checked(write, down, column, causes)
     rows = [{"T": T, "mu": 0.3 + T**2, "energy": x @ (1 / (1 + np.exp(x / T)))} for T in (0.5, 1, 2)]
     report = fockcheck.check(write(only(rows, column)), dimer, "exact", mu={"up": 0.3, "down": down})
     assert [cause.id for cause in report.causes] == causes
+
+
+def test_a_mismatch_of_a_digit_or_two_is_fitted_to_no_unit(tmp_path):
+    model = fockcheck.PairingModel([-0.5, 0.1, 0.6, 1.2], 0.5)
+    (tmp_path / "t").write_text("T E\n0.1 -1.0\n0.2 -0.9\n")
+    assert fockcheck.check(tmp_path / "t", model, "bcs", mu=0).causes == []
