@@ -6,10 +6,12 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from fockcheck.models.ensemble import Ensemble
 from fockcheck.models.errors import InputError
-from fockcheck.models.readers.text import suggestion
-from fockcheck.models.result import Result
+from fockcheck.models.readers.text import quoted, suggestion
+from fockcheck.models.result import SCALARS, Result
 from fockcheck.reports.audit.invariants import converged
 from fockcheck.reports.audit.thermodynamics import Identities
 from fockcheck.reports.methods import run
@@ -19,6 +21,9 @@ from fockcheck.symbolic.engine.judge import judge
 
 Solver = Callable[[Case], object]
 """Takes a `Case`; returns a mapping, or an object with attributes, named like any fields of a `Result`."""
+
+# Rounding leaves a real quantity a relative imaginary part far below this.
+_IMAGINARY = 1e-9
 
 
 def _fail(case: Case, heading: str, lines: Sequence[object]) -> None:
@@ -42,12 +47,31 @@ def _answer(solver: Solver, case: Case) -> dict[str, Any]:
     }
     stopped = values.pop("converged")
     _fail(case, "the solver did not converge", [] if stopped is None or stopped else ["converged is false"])
-    values = {name: value for name, value in values.items() if value is not None}
+    values = {name: _plain(case, name, value) for name, value in values.items() if value is not None}
     if not values:
         raise InputError(f"the solver returned none of the fields {', '.join(FIELDS)}")
     broken = [f"{name} is {value}" for name, value in flattened(values).items() if not math.isfinite(value)]
     _fail(case, "the solver gave no number", broken)
     return values
+
+
+def _plain(case: Case, name: str, value: Any) -> Any:
+    """A real scalar as a float. The imaginary part that complex arithmetic leaves must be rounding."""
+    __tracebackhide__ = True
+    if name not in ("mu", *SCALARS) or isinstance(value, Mapping):
+        return value
+    array = np.asarray(value)
+    if array.size != 1 or array.dtype.kind not in "iufc":
+        raise InputError(f"the solver's {name} must be one number, not {quoted(value)}")
+    number = complex(array.item())
+    allowed = Allowance(_IMAGINARY).of(name, {name: number.real, "temperature": case.temperature})
+    _fail(case, "the solver gave no real number", [f"{name} is {number}"] * (abs(number.imag) > allowed))
+    return number.real
+
+
+def _require_warmth(case: Case, what: str) -> None:
+    if not case.temperature > 0:
+        raise InputError(f"{what} needs a temperature above 0, not {case.temperature:g}")
 
 
 def _reference(method: str, case: Case, **options: Any) -> Result:
@@ -72,6 +96,7 @@ def assert_matches(
 def assert_bounded(solver: Solver, case: Case, *, relative: float = 1e-8) -> None:
     """The solver's ln Z is no larger than the exact one, or its free energy no lower (2.44)."""
     __tracebackhide__ = True
+    _require_warmth(case, "the bound")
     found, exact, T = _answer(solver, case), _reference("exact", case), case.temperature
     if "free_energy" not in found and {"energy", "entropy"} <= set(found):
         found["free_energy"] = found["energy"] - T * found["entropy"]
@@ -99,6 +124,7 @@ def assert_consistent(solver: Solver, case: Case, *, step: float = 1e-3, relativ
     Derivatives are central differences over `step` × T, for which the solver is called again nearby.
     """
     __tracebackhide__ = True
+    _require_warmth(case, "a derivative")
 
     @functools.cache
     def answer(ensemble: Ensemble, temperature: float) -> dict[str, Any]:

@@ -25,6 +25,10 @@ class Case:
     temperature: float
     ensemble: Ensemble
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Model):
+            raise InputError(f"a Case takes a model, not a {type(self.model).__name__}; call load first")
+
     def __str__(self) -> str:
         return f"{self.model.name} at T = {self.temperature:g}; {self.ensemble}"
 

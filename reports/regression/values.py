@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,8 @@ def flattened(value: Any, name: str = "") -> dict[str, float]:
         items = value.items() if isinstance(value, Mapping) else enumerate(value)
         parts = (flattened(item, f"{name}[{key}]" if name else str(key)) for key, item in items)
         return {label: number for part in parts for label, number in part.items()}
-    if value is not None and not isinstance(value, int | float):
-        raise InputError(f"{name or 'the value'} must be a number, not {value!r}")
+    if value is not None and not isinstance(value, Real):
+        raise InputError(f"{name or 'the value'} must be a number or an array, not a {type(value).__name__}")
     return {} if value is None else {name or "value": float(value)}
 
 

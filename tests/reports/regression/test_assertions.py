@@ -1,6 +1,8 @@
+import dataclasses
 import math
 import types
 
+import numpy as np
 import pytest
 
 import fockcheck
@@ -93,3 +95,27 @@ def test_a_broken_bound(field):
 def test_an_answer_that_cannot_be_checked_never_passes(assertion, answer, error, words):
     with pytest.raises(error, match=words):
         assertion(lambda case: answer, GENERIC)
+
+
+def _free_fermions(spell):
+    def solver(case):
+        x = (np.repeat(case.model.levels, 2) - case.mu) / case.temperature
+        return {"ln_z": spell(np.logaddexp(0, -x).sum()), "particles": spell((1 - np.tanh(x / 2)).sum() / 2)}
+
+    return solver
+
+
+@pytest.mark.parametrize("spell", [lambda x: x + 1e-16j, lambda x: np.array([x]), np.longdouble])
+def test_any_kind_of_real_number_is_taken_but_no_imaginary_part(spell):
+    case = next(case for case in hard_cases() if case.model.name == "no-interaction")
+    assert_matches(_free_fermions(spell), case, "exact")
+    assert_bounded(_free_fermions(spell), case)
+    assert_consistent(_free_fermions(spell), case)
+    with pytest.raises(AssertionError, match="no real number"):
+        assert_bounded(_free_fermions(lambda x: spell(x) + 1e-3j), case)
+
+
+@pytest.mark.parametrize("assertion", [assert_bounded, assert_consistent])
+def test_absolute_zero_is_refused_in_words(assertion):
+    with pytest.raises(fockcheck.InputError, match="above 0"):
+        assertion(_free_fermions(float), dataclasses.replace(hard_cases()[0], temperature=0))
