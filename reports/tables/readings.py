@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from fockcheck.models.arrays import Array
-from fockcheck.models.errors import FockcheckError, InputError
+from fockcheck.models.errors import FockcheckError, InputError, NotApplicableError
 from fockcheck.models.table import Table
+from fockcheck.reports.methods import cost
 from fockcheck.reports.tables import matching
 from fockcheck.reports.tables.diagnosis import SAMPLE
 from fockcheck.reports.tables.matching import Cells
@@ -86,12 +87,15 @@ def _patched(columns: Values, places: Array, parts: Values) -> Values:
 
 
 def first_posed(candidates: list[str | None], pose: Callable[[str | None], Rows]) -> Rows:
-    """The rows for the first candidate that the model admits, which is taken out with those before it."""
+    """The rows for the first candidate that model and method admit. The list keeps only later ones."""
     refusals = []
     while candidates:
         try:
-            return pose(candidates.pop(0))
-        except InputError as error:
+            asked = pose(candidates.pop(0))
+            for ensemble in asked.ensembles[:1]:
+                cost(asked.method, asked.model, ensemble, asked.temperatures[:1].tolist())
+            return asked
+        except (InputError, NotApplicableError) as error:
             refusals.append(error)
     raise refusals[0]
 

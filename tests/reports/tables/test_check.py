@@ -428,3 +428,16 @@ def test_a_mismatch_of_a_digit_or_two_is_fitted_to_no_unit(tmp_path):
     model = fockcheck.PairingModel([-0.5, 0.1, 0.6, 1.2], 0.5)
     (tmp_path / "t").write_text("T E\n0.1 -1.0\n0.2 -0.9\n")
     assert fockcheck.check(tmp_path / "t", model, "bcs", mu=0).causes == []
+
+
+def test_one_table_may_hold_even_and_odd_systems(write):
+    """Without an interaction, projected BCS is exact within each parity."""
+
+    def row(number):
+        def at(mu):
+            return thermal(FREE, 0.5, mu, "odd" if number % 2 else "even")
+
+        found = at(brentq(lambda mu: at(mu)["particles"] - number, -2, 2))
+        return {"T": 0.5, "N": number, "E": found["energy"]}
+
+    assert fockcheck.check(write([row(3), row(4)], "{:.5f}"), FREE, "projected-bcs").passed
