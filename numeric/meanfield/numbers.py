@@ -1,6 +1,7 @@
 """Hold mean particle numbers (4.11) at given values, by the choice of the chemical potentials."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -32,6 +33,9 @@ class Numbers:
         self.targets = np.array([item.value for item in constraints], float)
         self.charges = np.concatenate([self.masks, -self.masks.astype(float)], axis=1)
         self.tolerance = 64 * EPSILON * modes
+        alone = list(np.eye(len(self)))
+        twos = [one + sign * other for one, other in itertools.combinations(alone, 2) for sign in (1, -1)]
+        self._combinations = alone + twos + [np.ones(len(self))] * (len(self) > 2)
 
     def __len__(self) -> int:
         return len(self.targets)
@@ -44,16 +48,29 @@ class Numbers:
         """⟨N_s⟩ for each group."""
         return np.asarray(self.masks @ (np.abs(state.transformation[: state.modes]) ** 2 @ state.occupations))
 
-    def mixing(self, group: int) -> Array:
-        """Which elements of a 2n × 2n matrix change the number of this group."""
-        return np.asarray(self.charges[group][:, None] != self.charges[group])
+    def mixing(self, signs: Array) -> Array:
+        """Which elements of a 2n × 2n matrix change Σ_s `signs`_s N_s."""
+        charges = signs @ self.charges
+        return np.asarray(charges[:, None] != charges)
+
+    def conserved(self, hamiltonian: Array, remnant: float) -> list[Array]:
+        """The signs of each Σ_s ±N_s that X conserves but for a `remnant`. No group is in two of them.
+
+        Groups that mix conserve only their sum, and groups that pair with each other only their difference.
+        """
+        found: list[Array] = []
+        taken = np.zeros(len(self), bool)
+        for signs in self._combinations:
+            if not signs[taken].any() and np.abs(hamiltonian[self.mixing(signs)]).max() <= remnant:
+                found.append(signs)
+                taken |= signs != 0
+        return found
 
     def fill(self, hamiltonian: Array, temperature: float, scale: float) -> Filled:
         """Shift the chemical potentials until the numbers are met. Where they already are, nothing moves."""
         shifts = np.zeros(len(self))
-        for group in range(len(self)):
-            if np.abs(hamiltonian[self.mixing(group)]).max() <= 1024 * EPSILON * scale:
-                shifts[group] = self.rigid_shift(hamiltonian, [group], temperature, slack=self.tolerance / 4)
+        for signs in self.conserved(hamiltonian, 1024 * EPSILON * scale):
+            shifts += signs * self.rigid_shift(hamiltonian, signs, temperature, slack=self.tolerance / 4)
         filled = self._shifted(hamiltonian, temperature, shifts)
         for _ in range(_MOST_STEPS):
             if np.abs(filled.missing).max(initial=0) <= self.tolerance:
@@ -61,21 +78,25 @@ class Numbers:
             state = filled.state
             vectors = state.diagonal_vector(self.charges)
             reach = max(scale, float(np.abs(state.energies).max()), temperature)
-            # The ridge keeps the step within the spectrum where ⟨N⟩(μ) is flat.
-            ridge = np.diag(np.abs(filled.missing) + self.tolerance) / reach
+            response = dots(vectors, state.susceptibility * vectors)
+            # The ridge keeps the step within the spectrum where ⟨N⟩(μ) is flat. If species mix, their sum can
+            # be flat while each is steep, and the ridge must then outlast the rounding of the response.
+            ridge = (np.abs(filled.missing) + self.tolerance) / reach + 64 * EPSILON * np.diag(response)
             # A number that is met asks for nothing, or rounding would walk its μ across a gap.
             wanted = filled.missing * (np.abs(filled.missing) > self.tolerance)
-            step = np.linalg.solve(dots(vectors, state.susceptibility * vectors) + ridge, wanted)
+            step = np.linalg.solve(response + np.diag(ridge), wanted)
             if np.abs(step).max() <= 64 * EPSILON * reach:
                 return self._nudged(filled, vectors, step)
             filled = self._searched(hamiltonian, filled, step)
         return filled
 
-    def rigid_shift(
-        self, hamiltonian: Array, groups: list[int], temperature: float, slack: float = 0.0
-    ) -> float:
-        """The common shift of μ for groups whose total X conserves; 0 if that is right within `slack`."""
-        own, target = np.flatnonzero(self.masks[groups].any(0)), float(self.targets[groups].sum())
+    def rigid_shift(self, hamiltonian: Array, signs: Array, temperature: float, slack: float = 0.0) -> float:
+        """The shift of μ along the `signs` of a sum that X conserves; 0 if that sum is right within `slack`.
+
+        A group with a minus sign counts by its holes.
+        """
+        own = np.flatnonzero(signs @ self.charges > 0)
+        target = float(signs @ self.targets + self.masks[signs < 0].sum())
         levels = np.linalg.eigvalsh(hamiltonian[np.ix_(own, own)]) / temperature
         if abs((1 - np.tanh(levels / 2)).sum() / 2 - target) < slack:
             return 0.0
@@ -86,9 +107,7 @@ class Numbers:
         if len(self) > 1 and not hamiltonian[:modes, modes:].any():
             # With the total always right, species that mix have no jump left to search for.
             shifted = hamiltonian - self.matrix(shifts)
-            shifts = shifts + self.rigid_shift(
-                shifted, list(range(len(self))), temperature, self.tolerance / 4
-            )
+            shifts = shifts + self.rigid_shift(shifted, np.ones(len(self)), temperature, self.tolerance / 4)
         state = quasiparticles(hamiltonian - self.matrix(shifts), temperature)
         return Filled(state, shifts, self.targets - self.counts(state))
 

@@ -79,10 +79,9 @@ def _tidied(point: Point) -> Point:
     if np.abs(trial[:n, n:]).max() <= remnant:
         trial = quadratic_form(trial[:n, :n])
     shifts = np.zeros(len(numbers))
-    for group in range(len(numbers)):
-        if np.abs(trial[numbers.mixing(group)]).max() <= remnant:
-            trial = trial * ~numbers.mixing(group)
-            shifts[group] = numbers.rigid_shift(trial, [group], problem.temperature)
+    for signs in numbers.conserved(trial, remnant):
+        trial = trial * ~numbers.mixing(signs)
+        shifts += signs * numbers.rigid_shift(trial, signs, problem.temperature)
     if not shifts.any() and np.array_equal(trial, point.trial):
         return point
     tidy = problem.point(trial - numbers.matrix(shifts), point.mu + shifts)

@@ -273,3 +273,28 @@ def test_mu_stays_mid_gap_beside_a_species_with_a_partly_filled_level(temperatur
     model = GeneralModel(block_diag(first, second), species={"a": [0, 1], "b": [2, 3]})
     result = hfb(model, temperature, mean_particles={"a": 0.7, "b": 1})
     assert_allclose(result.mu["b"], np.trace(second).real / 2, atol=1e-7)
+
+
+@pytest.mark.parametrize("share", [0.4, 0.6, 0.75])
+def test_weakly_mixed_species_whose_total_is_in_a_gap(share):
+    mixing, cosine = 1e-6, 2 * share - 1
+    one_body = block_diag([[0, mixing], [mixing, 0]], 10 * np.eye(2))
+    model = GeneralModel(one_body, species={"a": [0, 2], "b": [1, 3]})
+    result = hfb(model, 1e-9, mean_particles={"a": share, "b": 1 - share})
+    # One particle in two levels, with μ midway between the two eigenvalues.
+    sine = math.sqrt(1 - cosine**2)
+    assert_allclose(result.energy, -mixing * sine, rtol=1e-8)
+    assert_allclose([result.mu["a"], -result.mu["b"]], mixing * cosine / sine, rtol=1e-8)
+
+
+@pytest.mark.parametrize("temperature", [0, 0.05])
+def test_mu_is_mid_gap_for_species_that_pair_or_mix(temperature):
+    def potentials(interaction, up, down):
+        ring = HubbardModel.lattice(4, periodic=True, interaction=interaction)
+        result = hfb(ring, temperature, mean_particles={"up": up, "down": down}, seed=5)
+        return result.mu["up"], result.mu["down"]
+
+    paired, canted = potentials(-8.0, 1, 1), potentials(8.0, 1, 3)
+    # Turning the down particles into holes maps the one problem on the other.
+    assert_allclose(paired[0], paired[1], atol=1e-9)
+    assert_allclose(canted, [paired[0] + 8, -paired[1]], atol=1e-9)
