@@ -114,7 +114,7 @@ def diagnose(table: Table, asked: Rows, cells: Cells, ours: Values, failing: Arr
     printed = _Evidence(table, asked, cells, ours).subset(np.concatenate(groups))
     asked, cells, ours = printed.asked, printed.cells, printed.ours
     evidence = replace(printed, cells=cells.widened(rounding_margins(table, asked, list(cells.values))))
-    known = [*slips(asked, ours), *double_counting(asked, ours)]
+    known = [*slips(asked, ours), *double_counting(table, asked, ours)]
     slip, pairs = evidence.fitting_slips(ours, known, 1), []
     # One mismatching row disposes of most mix-ups.
     probe = evidence.subset(np.array([len(groups[0]) // 2]))

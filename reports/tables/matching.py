@@ -53,11 +53,14 @@ class Cells:
 def answer_cells(table: Table, asked: Rows, tolerance: float | None) -> Cells:
     """The columns that are answers. By default a cell may be off by one unit of its last digit."""
     values, tolerances = {}, {}
+    # At T = 0 a small part of the table's largest energy stands in for the temperature.
+    energies = [np.nan_to_num(table.columns[name].values) for name in ENERGIES if name in table.columns]
+    least = np.where(asked.temperatures > 0, asked.temperatures, 1e-3 * np.abs(energies).max(initial=0))
     for name, column in table.columns.items():
         if name not in (*asked.inputs, "beta"):
             given = column.values[asked.rows]
             values[name] = np.abs(given) if name == "gap" else given
-            size = np.maximum(np.abs(given), asked.temperatures if name in ENERGIES else 1.0)
+            size = np.maximum(np.abs(given), least if name in ENERGIES else 1.0)
             default = column.resolution[asked.rows] + _FLOORS.get(name, _FLOOR) * size
             tolerances[name] = default if tolerance is None else np.full(len(given), tolerance)
     return Cells(values, tolerances)

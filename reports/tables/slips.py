@@ -1,7 +1,7 @@
 """Causes of a mismatch in which the state is right and a column is derived from it wrongly."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,9 @@ from fockcheck.models.arrays import Array
 from fockcheck.models.errors import FockcheckError
 from fockcheck.models.readers.headings import ENERGIES
 from fockcheck.models.scaling import with_coupling
+from fockcheck.models.table import Table
 from fockcheck.reports.tables.matching import Cells
+from fockcheck.reports.tables.rounding import rounding_margins
 from fockcheck.reports.tables.rows import OTHER_GAPS, Rows, Values, answer
 
 # The relative step in the coupling for the interaction energy; its error is about the square of this.
@@ -68,16 +70,23 @@ def slips(asked: Rows, ours: Values) -> Iterator[Slip]:
         yield Slip("logarithm", f"logarithms are taken to base {base}", logarithms)
 
 
-def double_counting(asked: Rows, ours: Values) -> Iterator[Slip]:
-    """The interaction energy counted twice or not at all. It is the derivative of F by the coupling."""
+def _interaction(asked: Rows, wanted: Sequence[str] = ()) -> Values:
+    """The interaction energy, as the derivative of the potential by the coupling, and its error."""
     name = "grand_potential" if asked.ensembles[0].control == "mu" else "free_energy"
+    models = [with_coupling(asked.model, 1 + sign * _STEP) for sign in (1, -1)]
+    up, down = (answer(replace(asked, model=model)).values[name] for model in models)
+    energy = (up - down) / (2 * _STEP)
+    return {"energy": energy, "error": 1e-7 * np.abs(energy) + 1e-14 * np.abs(up) / _STEP}
+
+
+def double_counting(table: Table, asked: Rows, ours: Values) -> Iterator[Slip]:
+    """The interaction energy counted twice or not at all."""
     try:
-        models = [with_coupling(asked.model, 1 + sign * _STEP) for sign in (1, -1)]
-        up, down = (answer(replace(asked, model=model)).values[name] for model in models)
+        interaction, error = _interaction(asked).values()
+        error += rounding_margins(table, asked, ["energy"], _interaction)["energy"]
     except FockcheckError:
         return
-    interaction = (up - down) / (2 * _STEP)
-    margin = _margins(1e-7 * np.abs(interaction) + 1e-14 * np.abs(up) / _STEP, asked.temperatures)
+    margin = _margins(error, asked.temperatures)
     for sign, words in ((1, "twice, as in a sum of quasi-particle energies"), (-1, "not at all")):
         shifted = _energy_shift(ours, sign * interaction, asked.temperatures)
         yield Slip(

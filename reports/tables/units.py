@@ -56,13 +56,23 @@ def unit_mixups(asked: Rows, cells: Cells, failing: Array) -> Iterator[Mixup]:
         # Some temperature always gives the value of one row, so a fitted ratio needs a second to confirm it.
         if fitted and len(set(asked.temperatures[failing])) > 1:
             factors += [float(f"{fitted:.{digits}g}") for digits in (1, 2, 3, 4, 5, 6, 8, 12)]
+            # Codes hold a known constant, or its inverse, to fewer digits.
+            for known in (each for each in names if abs(each / fitted - 1) < 0.01):
+                factors += [
+                    float(f"{known**power:.{n}g}") ** power for n in range(3, 10) for power in (1, -1)
+                ]
+            if energies_too and "energy" in cells.values:
+                # In a small unit the energy has many more digits than S, and so fixes the ratio better.
+                factors.append(_fitted_factor(asked, cells, "energy", True, fitted) or fitted)
         for factor in dict.fromkeys(each for each in factors if abs(each - 1) > _SAME_UNIT):
             what = "T and the energies are" if energies_too else "T is"
             message = f"another unit: {what} {factor:.6g} times the model's{names.get(factor, '')}"
             yield Mixup("unit", message, partial(_in_unit, factor, energies_too))
 
 
-def _fitted_factor(asked: Rows, cells: Cells, name: str, energies_too: bool) -> float | None:
+def _fitted_factor(
+    asked: Rows, cells: Cells, name: str, energies_too: bool, near: float = 1.0
+) -> float | None:
     """T of the table over the T at which the method has the table's value of `name`, in its hottest row."""
     if not asked.temperatures.any():
         return None
@@ -71,13 +81,13 @@ def _fitted_factor(asked: Rows, cells: Cells, name: str, energies_too: bool) -> 
 
     @cache
     def miss(logarithm: float) -> float:
-        return float(_in_unit(math.exp(logarithm), energies_too, row, [name])[name][0] - target)
+        return float(_in_unit(near * math.exp(logarithm), energies_too, row, [name])[name][0] - target)
 
     try:
-        for reach in (1.0, 4.0, 12.0, 25.0):
+        for reach in (1.0, 4.0, 12.0, 25.0) if near == 1 else (0.01,):
             for end in (reach, -reach):
                 if miss(0.0) * miss(end) < 0:
-                    return math.exp(brentq(miss, 0.0, end, xtol=1e-12))
+                    return near * math.exp(brentq(miss, 0.0, end, xtol=1e-12))
     except (FockcheckError, ValueError, RuntimeError):
         return None
     return None

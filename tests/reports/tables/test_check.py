@@ -188,6 +188,16 @@ PLANTED = {
     ),
     "kelvin": ("unit", {}, lambda: in_unit(rows_of(), 1 / 8.617333262e-5, "T")),
     "keV": ("unit", {}, lambda: in_unit(rows_of(), 1000, "T", "energy", "free_energy", "gap")),
+    "a rough k_B": (
+        "unit",
+        {},
+        lambda: in_unit(only(rows_of(), "energy", "entropy"), 1 / 8.617e-5, "T", "energy"),
+    ),
+    "a rough k_B in T": (
+        "unit",
+        {},
+        lambda: in_unit(rows_of(temperatures=[0.01, 0.3, 90]), 1 / 8.617e-5, "T"),
+    ),
     "T over 0.4": ("unit", {}, lambda: in_unit(rows_of(), 2.5, "T")),
     "rydberg": ("unit", {}, lambda: in_unit(rows_of(), 2, "energy", "free_energy", "gap")),
     "largest gap": (
@@ -441,3 +451,9 @@ def test_one_table_may_hold_even_and_odd_systems(write):
         return {"T": 0.5, "N": number, "E": found["energy"]}
 
     assert fockcheck.check(write([row(3), row(4)], "{:.5f}"), FREE, "projected-bcs").passed
+
+
+def test_what_an_iteration_leaves_of_a_vanishing_gap_passes_at_absolute_zero(tmp_path):
+    for gap, passes in (("1.6e-13", True), ("1.6e-06", False)):
+        (tmp_path / "t").write_text(f"T E gap\n0 -2.3 {gap}\n")
+        assert fockcheck.check(tmp_path / "t", FREE, "bcs", mu=0.2).passed == passes
