@@ -91,6 +91,22 @@ def test_two_large_shells_through_their_phase_transition(strength, pairs):
     assert result.details["occupations"][-1] == pytest.approx(2 * vectors[:, 0] ** 2 @ upper / size, abs=1e-8)
 
 
+@pytest.mark.parametrize(("sizes", "strength", "pairs"), [([6, 21, 15], 0.25, 12), ([17, 22, 7], 1.0, 21)])
+def test_three_large_shells_whose_rapidities_crowd_together(sizes, strength, pairs):
+    def states(count):
+        return [state for state in np.ndindex(*np.add(sizes, 1)) if sum(state) == count]
+
+    full, fewer = states(pairs), states(pairs - 1)
+    lowering = np.zeros((len(fewer), len(full)))
+    for column, state in enumerate(full):
+        for shell in np.flatnonzero(state):
+            row = fewer.index(tuple(state - np.eye(3, dtype=int)[shell]))
+            lowering[row, column] = math.sqrt(state[shell] * (sizes[shell] - state[shell] + 1))
+    matrix = np.diag(np.array(full) @ [0, 2, 4]) - strength * lowering.T @ lowering
+    result = ground(PairingModel(np.repeat([0.0, 1.0, 2.0], sizes), strength, True), particles=2 * pairs)
+    assert result.energy == pytest.approx(np.linalg.eigvalsh(matrix)[0], abs=1e-9)
+
+
 def test_one_large_shell_has_the_seniority_energy():
     result = ground(PairingModel(np.zeros(101), 0.02), particles=101)
     assert result.energy == pytest.approx(-0.02 * 50 * 50, rel=1e-12)
