@@ -21,8 +21,8 @@ from fockcheck.models.arrays import Array
 from fockcheck.models.errors import ConvergenceError
 
 # Newton's steps are measured against the distance of each E_α from its neighbours. A first step below the
-# first bound cannot jump to another solution; after a step below the last, the error is its square. Where many E_α
-# crowd together, steps shrink like that only from about 10⁻⁴, so a point on the way must get below it.
+# first bound cannot jump to another solution; after a step below the last, the error is its square.
+# Where many E_α crowd together, that holds only from about 10⁻⁴, so a point on the way must get below it.
 _TRUSTED, _ON_THE_WAY, _AT_THE_END = 0.3, 1e-5, 1e-7
 _SHORTEST_STEP, _MOST_STEPS = 1e-9, 20_000
 # The extrapolation to real g stops at the first error, and is accepted up to the second.
