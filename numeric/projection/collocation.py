@@ -4,7 +4,7 @@ M of B.4 is never inverted. It is singular along the gauge directions, at u = 0,
 has more parameters than the projected space has room for; the steps are damped least squares instead.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,6 +20,7 @@ from fockcheck.numeric.projection.path import Path, Point
 # The least damping, relative to the Jacobian's largest column: the normal equations resolve no more.
 _FLOOR = 1e-7
 _MEMORY = 8
+_VALLEY_STEPS = 10
 
 
 @dataclass(frozen=True)
@@ -106,9 +107,13 @@ class Equations:
 
 
 class Newton:
-    """Solves the equations, and keeps its last Jacobian for nearby problems of the same shape."""
+    """Solves the equations, and keeps its last Jacobian for nearby problems of the same shape.
 
-    def __init__(self) -> None:
+    Where ordinary steps stall at a residual above `needed`, it goes on with slower ones.
+    """
+
+    def __init__(self, needed: float = np.inf) -> None:
+        self._needed = needed
         self._shape: tuple[int, ...] = ()
         self._matrix = np.zeros((0, 0))
         self._normal = np.zeros((0, 0))
@@ -131,7 +136,46 @@ class Newton:
                     break
             if current.norm > 0.9 * before:
                 break
+        return self._along_valley(current, max(tolerance, self._needed))
+
+    def _along_valley(self, current: Equations, tolerance: float) -> Equations:
+        """Long steps in the directions that only unlikely states feel.
+
+        The residual falls along a narrow, curved valley there. A step leaves its floor, so it is judged only
+        after heavily damped steps have led back down.
+        """
+        caution, slow = 0.5, 0
+        for _ in range(_VALLEY_STEPS):
+            if current.norm <= tolerance or slow > 1:
+                break
+            self._refresh(current)
+            downhill = self._stepper(current, 30)
+            for _ in range(4):
+                step = self._stepper(current, caution)(current)
+                trial = current.moved(step)
+                for _ in range(8 if np.isfinite(trial.norm) else 0):
+                    before, step = trial, step + downhill(trial)
+                    trial = min(before, current.moved(step), key=lambda item: item.norm)
+                    if trial.norm > 0.9 * before.norm:
+                        break
+                if trial.norm < current.norm:
+                    break
+                caution *= 3
+            else:
+                break
+            slow = slow + 1 if trial.norm > 0.9 * current.norm else 0
+            current, caution = trial, caution / 2
         return current
+
+    def _stepper(self, start: Equations, caution: float) -> Callable[[Equations], Array]:
+        """The least-squares step for any residual, damped by `caution` times the residual of `start`."""
+        path = start.path
+        floor = _FLOOR**2 * max(self._normal.diagonal().max(), 1e-6)
+        # Damping that grows with the degree keeps the directions that nothing determines smooth in u.
+        degrees = np.broadcast_to(1.0 + np.arange(path.order)[:, None], path.coefficients.shape)
+        damping = (caution * start.norm * degrees[..., len(path.space.charges) :].ravel()) ** 2 + floor
+        factors = lu_factor(self._normal + np.diag(damping), check_finite=False)
+        return lambda found: -lu_solve(factors, self._matrix.T @ found.residual, check_finite=False)
 
     def _refresh(self, equations: Equations) -> None:
         self._shape, self._matrix = equations.path.coefficients.shape, equations.jacobian()
@@ -139,19 +183,13 @@ class Newton:
 
     def _chord(self, best: Equations, tolerance: float, caution: float) -> Equations:
         """Steps with one Jacobian, accelerated by Anderson mixing, for as long as they pay."""
-        path = best.path
-        floor = _FLOOR**2 * max(self._normal.diagonal().max(), 1e-6)
-        # Damping that grows with the degree keeps the directions that nothing determines smooth in u.
-        degrees = np.broadcast_to(1.0 + np.arange(path.order)[:, None], path.coefficients.shape)
-        roughness = degrees[..., len(path.space.charges) :].ravel() ** 2
         while best.norm > tolerance:
-            damping = (caution * best.norm) ** 2 * roughness + floor
-            factors = lu_factor(self._normal + np.diag(damping), check_finite=False)
+            step_from = self._stepper(best, caution)
             start = current = best
             points, steps, position = [], [], np.zeros(len(self._normal))
             for count in range(_MEMORY):
                 points.append(position)
-                steps.append(-lu_solve(factors, self._matrix.T @ current.residual, check_finite=False))
+                steps.append(step_from(current))
                 position = _mixed(np.array(points), np.array(steps))
                 current = start.moved(position)
                 improved = current.norm < 0.8 * best.norm

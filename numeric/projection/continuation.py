@@ -173,7 +173,7 @@ class Trail:
                 return None
             else:
                 self._step, self._patience = step / 2, self._patience - 1
-        return refined(self._problem, Newton(), self._known[-1][1])
+        return refined(self._problem, Newton(ACCEPTED / 2), self._known[-1][1])
 
     def _predicted(self, position: float) -> tuple[Path, Array]:
         last = self._known[-1][1]

@@ -60,7 +60,7 @@ class Problem:
             raise NotApplicableError(
                 "there is nothing to project on: give a parity, particles or project, or use hf or hfb"
             )
-        problem = cls(model, ensemble, Fields(model), projector, axes, multiplicity, extra)
+        problem = cls(model, ensemble, _centred_fields(model, ensemble), projector, axes, multiplicity, extra)
         problem._require_invariance()
         if axes is not None and problem._is_empty():
             raise InputError(f"{model.name} has no state in the ensemble: {ensemble}")
@@ -164,6 +164,14 @@ class Problem:
         size = float(np.linalg.norm(field, 2)) + self.hamiltonian.interaction.strength
         # What is left of a multiple of N̂ is rounding, which sets no scale.
         return max(size, 1e-6 * float(np.abs(self.hamiltonian.bare).max())) or 1.0
+
+
+def _centred_fields(model: Model, ensemble: Ensemble) -> Fields:
+    """The fields of Ĥ. At fixed N a common level is a constant, which β would magnify in rounding."""
+    if ensemble.particles is None:
+        return Fields(model)
+    level = float(np.median(model.one_body_matrix().diagonal().real))
+    return Fields(model, level).plus(level * ensemble.total, np.zeros((2 * model.modes,) * 2))
 
 
 def _without_spin_species(model: Model, ensemble: Ensemble, axes: Axes) -> Ensemble:

@@ -19,9 +19,13 @@ from fockcheck.numeric.projection.projector import regularised
 from fockcheck.numeric.projection.response import Response
 from fockcheck.numeric.projection.solution import Solution
 from fockcheck.numeric.projection.static import CONVERGED, best_candidate
+from fockcheck.numeric.projection.thermal import Thermal
 from fockcheck.numeric.projection.trial_space import TrialSpace
 from fockcheck.numeric.projection.trial_state import TrialState
 from fockcheck.numeric.projection.tuning import centred
+
+# βe of a blocked level at which both parities are likely, and of two more quasi-particles that are not.
+_BLOCKED, _EXCITED = 3.0, 14.0
 
 
 class StaticSolution(Solution):
@@ -133,8 +137,7 @@ def _coupled(base: Candidate, shifted: Candidate, source: Array, beta: float) ->
     )
     require_affordable(space)
     first, last = (
-        centred(space.matrix(space.coordinates(point.state.exponent)), space.charges)
-        for point in (base, shifted)
+        centred(space.matrix(space.coordinates(_likely(point))), space.charges) for point in (base, shifted)
     )
     start = Path(fields, space, beta, first, np.zeros((2, 6, len(space.basis))))
 
@@ -142,3 +145,22 @@ def _coupled(base: Candidate, shifted: Candidate, source: Array, beta: float) ->
         return replace(start, reference=first + part * (last - source - first), source=part * source)
 
     return reached(Trail(problem, template, 1.0), start, base.mu).path.action.log_value
+
+
+def _likely(point: Candidate) -> Array:
+    """A first guess of βH₀ in which the projected parity is not a rare one.
+
+    If the vacuum has the wrong parity, the sums over the group cancel to e^(−βe) of the lowest level. A
+    common shift of all levels mends that, and hardly changes the projected state while three
+    quasi-particles stay unlikely.
+    """
+    state, projector = point.state, point.problem.projector
+    lowest = np.append(np.sort(np.abs(state.levels)), [np.inf] * 2)
+    shift = lowest[0] - _BLOCKED
+    if (
+        0 < shift < (lowest[1] + lowest[2] - _EXCITED) / 2
+        and all(factor.kind == "parity" for factor in projector.factors)
+        and projector.mean(Thermal(state.exponent).contraction).real < 0.5
+    ):
+        return state.with_levels(state.levels - shift * np.sign(state.levels))
+    return state.exponent

@@ -40,18 +40,19 @@ class TrialState:
             self.transformation @ quadratic_form(*np.hsplit(local, 2)) @ dagger(self.transformation)
         )
 
-    def _spectral(self, values: Array) -> Array:
+    def with_levels(self, values: Array) -> Array:
+        """The 2n × 2n matrix with the same quasi-particles and these eigenvalues."""
         return np.asarray((self.transformation * np.append(values, -values)) @ dagger(self.transformation))
 
     @cached_property
     def exponent(self) -> Array:
         """βH₀."""
-        return self._spectral(self.levels)
+        return self.with_levels(self.levels)
 
     @cached_property
     def contraction(self) -> Array:
         """R̄ of 5.49 and 6.20."""
-        return self._spectral(self.occupations.means - 0.5) + np.eye(2 * self.sectors.modes) / 2
+        return self.with_levels(self.occupations.means - 0.5) + np.eye(2 * self.sectors.modes) / 2
 
     @cached_property
     def spacings(self) -> Array:
@@ -122,7 +123,7 @@ class TrialState:
         between two quasi-particles (5.55) is that of the others, given that the two can exchange.
         """
         moments, n = self.occupations, self.sectors.modes
-        reference = self._spectral(moments.full - 0.5) + np.eye(2 * n) / 2
+        reference = self.with_levels(moments.full - 0.5) + np.eye(2 * n) / 2
         hamiltonian = fields.hamiltonian(reference)
         field, changes = self.local(hamiltonian), self._changes(fields) * moments.signs[:, None, None]
         singles = field[self.diagonal].real * moments.signs

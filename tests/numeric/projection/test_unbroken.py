@@ -79,6 +79,24 @@ def test_correlations_are_the_curvature_of_the_coupled_equations():
     assert result.correlations[0, 0] > 1.05 * result.kubo_correlations[0, 0]
 
 
+@pytest.mark.parametrize("parity", ["even", "odd"])
+def test_a_source_is_exact_for_three_modes_where_the_parity_is_rare(parity):
+    # One of the two parities is not that of the vacuum, and has a weight of about exp(-50) in it.
+    model = GeneralModel(np.diag([1.0, 1.5, 2.0]), random_model(3, 1, coupling=0.2).two_body)
+    question = {"temperature": 0.02, "mu": 0.0, "parity": parity, "source": [0.6]}
+    model = model.with_observables([observable(3, 3)])
+    result = solve(model, "projected-hfb", starts=2, **question)
+    assert result.characteristic == pytest.approx(solve(model, "exact", **question).characteristic, abs=1e-7)
+
+
+def test_a_source_converges_where_only_unlikely_states_feel_some_parameters():
+    model = random_model(4, 5).with_observables([observable(4, 4, pair=False)])
+    question = {"temperature": 0.4, "mu": 0.0, "parity": "odd", "source": [1.5]}
+    result, exact = solve(model, "projected-hfb", starts=1, **question), solve(model, "exact", **question)
+    # Every odd state of four modes with definite N is Gaussian, so the error is that of rare excitations.
+    assert result.characteristic == pytest.approx(exact.characteristic, abs=1e-4)
+
+
 def test_the_error_of_the_correlations_is_of_second_order():
     errors = []
     for coupling in (0.04, 0.02):
@@ -148,6 +166,13 @@ def test_the_hubbard_dimer_leaves_its_restricted_saddle():
     result = solve(HubbardModel.lattice(2, interaction=4.0), "projected-hf", temperature=0, particles=2)
     assert (result.ln_z, result.specific_heat) == (None, 0)
     assert result.energy == pytest.approx(-0.5, abs=1e-9)
+
+
+@pytest.mark.parametrize("level", [-1.7, 1e3])
+def test_a_flat_band_keeps_its_whole_entropy_at_any_level(level):
+    result = solve(PairingModel([level] * 3, 0.0), "projected-hf", temperature=0, particles=3)
+    assert result.converged
+    assert (result.energy, result.entropy) == pytest.approx((3 * level, math.log(20)), abs=1e-8)
 
 
 def test_no_result_depends_on_the_energy_unit():
