@@ -69,8 +69,11 @@ class Equations:
             if earlier is not None and not conserved:
                 slope = (path.fields - earlier[0].at(path.times)) / earlier[1]
                 guess = Path(path.edges, path.fields + step * slope)
+            # The last step goes on to full accuracy, since a restart would forget the slow directions.
+            tolerance = self._fine(path) if step >= 1 - done else _ROUGH
             try:
-                earlier, path = (path, step), self.solved(guess, start + (done + step) * (stop - start))
+                source = start + (done + step) * (stop - start)
+                earlier, path = (path, step), self.solved(guess, source, tolerance)
             except ConvergenceError as error:
                 step, failures = step / 2, failures + 1
                 if step < longest / 20 or failures > _MOST_FAILURES:
@@ -83,7 +86,7 @@ class Equations:
 
     def refined(self, path: Path, source: Array) -> Ring:
         """The solution to full accuracy: the grid is refined until the conservation laws 3.48 hold."""
-        tolerance = DRIFT / 10 / max(float(path.edges[-1]) * self.scale, 10)
+        tolerance = self._fine(path)
         for _ in range(6):
             path = self.solved(path, source, tolerance)
             ring = Ring(path, source)
@@ -92,6 +95,9 @@ class Equations:
                 return ring
             path, tolerance = path.split(path.roughest()), tolerance / 3
         raise ConvergenceError(f"the conservation laws 3.48 are still broken by {drift:.2g}")
+
+    def _fine(self, path: Path) -> float:
+        return DRIFT / 10 / max(float(path.edges[-1]) * self.scale, 10)
 
     def _iterated(self, path: Path, source: Array, tolerance: float) -> Path:
         """A Hermitian source keeps H(β − τ) = H(τ)†, and then half of the path is enough."""
