@@ -91,11 +91,16 @@ def hubbard_correlation_time(shape: tuple[int, int]) -> float:
     return correlation_time(solved_hubbard(shape))
 
 
-def characteristic_time(modes: int, beta_bandwidth: float) -> float:
+def dense_correlation_time(modes: int) -> float:
+    """`correlation_time` for `dense_model`."""
+    return correlation_time(solved_dense(modes))
+
+
+def characteristic_time(modes: int, beta_bandwidth: float, phase: complex = 1) -> float:
     """Seconds for the coupled equations, with the search for their starting point."""
     bandwidth = 2 * solved_dense(modes).state.quasiparticle_energies[-1]
     state = solved_dense(modes, bandwidth / beta_bandwidth).state
-    return timed(lambda: state.characteristic([0.1, 0.5, -0.3]).coupled)[0]
+    return timed(lambda: state.characteristic(phase * np.array([0.1, 0.5, -0.3])).coupled)[0]
 
 
 def growth(name: str, seconds: dict[int, float], targets: dict[int, float] | None = None) -> None:
@@ -123,9 +128,15 @@ def main() -> None:
     seconds, peak = isolated(hubbard_correlation_time, (5, 10))
     growth("correlations, Hubbard lattice", {50: hubbard_correlation_time((5, 5)), 100: seconds}, {100: 60})
     report("correlations, Hubbard lattice, 100 modes: peak memory", peak, "GB", at_most=4)
+    seconds, peak = isolated(dense_correlation_time, 100)
+    report("correlations, dense interaction, 100 modes", seconds, "s", at_most=60)
+    report("correlations, dense interaction, 100 modes: peak memory", peak, "GB", at_most=4)
 
     growth("φ(ξ), β × bandwidth = 20", {n: characteristic_time(n, 20) for n in (6, 12, 24)}, {12: 2})
     report("φ(ξ), β × bandwidth = 200, 12 modes", characteristic_time(12, 200), "s", at_most=2)
+    for size in (20, 200):
+        seconds = characteristic_time(12, size, 1j)
+        report(f"φ(ξ) for imaginary ξ, β × bandwidth = {size}, 12 modes", seconds, "s", at_most=2)
 
 
 if __name__ == "__main__":

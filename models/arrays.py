@@ -56,18 +56,28 @@ def symmetrised(
     array: Array, name: str, quality: str, axes: tuple[int, ...], *, sign: int = 1, conjugate: bool = False
 ) -> Array:
     """Remove rounding noise from a symmetry that must hold, or name the element that breaks it."""
-    mirror = sign * (array.conj() if conjugate else array).transpose(axes)
-    defect = np.abs(array - mirror)
-    if not defect.any():
+    turned = array.transpose(axes)
+
+    # One slice at a time, since a whole temporary of a two-body tensor can be gigabytes.
+    def mirror(row: int) -> Array:
+        return np.asarray(sign * (turned[row].conj() if conjugate else turned[row]))
+
+    defects = np.array([np.abs(part - mirror(row)).max() for row, part in enumerate(array)])
+    if not defects.any():
         return array
-    if defect.max() > SYMMETRY_TOLERANCE * np.abs(array).max():
-        index = tuple(int(i) for i in np.unravel_index(defect.argmax(), array.shape))
+    if defects.max() > SYMMETRY_TOLERANCE * max(np.abs(part).max() for part in array):
+        row = int(defects.argmax())
+        worst = np.abs(array[row] - mirror(row)).argmax()
+        index = (row, *(int(i) for i in np.unravel_index(worst, array.shape[1:])))
         partner = tuple(index[axis] for axis in axes)
         raise InputError(
             f"{name} is not {quality}: {element(name, index)} = {array[index]:.12g} "
             f"but {element(name, partner)} = {array[partner]:.12g}"
         )
-    return frozen((array + mirror) / 2)
+    mean = np.empty_like(array)
+    for row, part in enumerate(array):
+        mean[row] = (part + mirror(row)) / 2
+    return frozen(mean)
 
 
 def hermitian_matrix(values: ArrayLike, name: str, size: int | None = None) -> Array:
