@@ -15,7 +15,7 @@ import numpy as np
 from fockcheck.exact.qmc.chains import CHAINS, Chain, in_parallel, start_chains
 from fockcheck.exact.qmc.effort import Deadline
 from fockcheck.exact.qmc.jackknife import jackknife
-from fockcheck.exact.qmc.kernels import NUMBER, ORDER, STEPS
+from fockcheck.exact.qmc.kernels import COUNT, KINKS, NUMBER, ORDER, STEPS
 from fockcheck.exact.qmc.sampling import DRIFT_LIMIT, Sample
 from fockcheck.exact.qmc.system import Pace, System
 from fockcheck.exact.qmc.weights import Scouts, canonical_weights
@@ -26,6 +26,8 @@ from fockcheck.models.progress import track
 _SPACING = 1.2
 _PASS_WORK = 2e8
 _LAG = 4
+# The effective number of chains that must share in each sum.
+_FEWEST_CHAINS = CHAINS / 2
 
 
 class Rung(NamedTuple):
@@ -43,7 +45,7 @@ class Ladder:
     """ln Z_N in the units and from the origin of a sample's system."""
 
     def __init__(self, sample: Sample, particles: int, rng: np.random.Generator) -> None:
-        self._system, self._particles = sample.system, particles
+        self._sample, self._system, self._particles = sample, sample.system, particles
         self._uncoupled = self._system.uncoupled_ln_z(particles)
         self._rungs = _plan(self._system, particles, rng)
         self._ends = [
@@ -52,8 +54,8 @@ class Ladder:
         self._settling = _settling_time(self._rungs)
         self._work_per_sweep = CHAINS * sum(rung.work for rung in self._rungs)
         self._seconds_per_work = sample.seconds_per_sweep * sample.sweeps / sample.work
-        # For each pass, chain and rung: the sweeps that had this N, and their sums of the two powers of r.
-        self._sums = np.zeros((0, CHAINS, len(self._rungs), 3))
+        # For each pass, chain and rung: the sweeps with this N, and their sums of both powers of r and of k.
+        self._sums = np.zeros((0, CHAINS, len(self._rungs), 4))
         self._length = 0
 
     @property
@@ -91,7 +93,7 @@ class Ladder:
         """Take the chains at each end to the other one."""
         start, count = time.monotonic(), len(self._rungs)
         settling = max(self._settling, sweeps // 8)
-        down, up = np.zeros((2, CHAINS // 2, count, 3))
+        down, up = np.zeros((2, CHAINS // 2, count, 4))
         for step in track(range(count), "ln Z", count):
             wait = settling if step or self._length else 5 * settling
             down[:, step] = self._visit(self._ends[0], step, wait, sweeps)
@@ -116,7 +118,7 @@ class Ladder:
         downward = kinks == 0
         if rung is not self._rungs[-1]:
             downward = (self._rungs[index + 1].fraction / rung.fraction) ** ((kinks - rung.pace.kinks) / 2)
-        terms = np.stack([np.ones_like(kinks), upward, downward], axis=2)
+        terms = np.stack([np.ones_like(kinks), upward, downward, kinks], axis=2)
         return np.asarray(np.einsum("cs,csk->ck", numbers == self._particles, terms))
 
     def _estimate(self, bins: Array) -> tuple[float, float]:
@@ -128,21 +130,34 @@ class Ladder:
             counts, upward, downward = np.log(np.maximum(sums, [1, 1e-300, 1e-300])).T
             return {"ln_z": origin + (upward - counts)[1:].sum() - (downward - counts).sum()}
 
-        value, error = jackknife(ln_z, bins.reshape(-1, len(self._rungs), 3))
+        value, error = jackknife(ln_z, bins[..., :3].reshape(-1, len(self._rungs), 3))
         return float(value["ln_z"]), float(error["ln_z"])
 
     def ln_z(self) -> tuple[float, float]:
         """ln Z_N and its standard error."""
         return self._estimate(self._sums)
 
+    def _meets_sample(self) -> bool:
+        """Whether the top rung has the sample's ⟨k⟩. Both ways can stick in the state that G = 0 favours."""
+        sampled = self._sample.tables[:, self._sample.numbers == self._particles].sum(axis=1)
+        (own, own_error), (true, true_error) = (
+            jackknife(lambda sums: {"k": sums[1] / max(sums[0], 1)}, bins)
+            for bins in (self._sums[:, :, 0, [0, 3]].sum(axis=0), sampled[:, [COUNT, KINKS]])
+        )
+        # The lag after a change of rung stays well within the spread of k.
+        allowed = DRIFT_LIMIT * math.hypot(own_error["k"], true_error["k"]) + math.sqrt(true["k"] + 1) / 2
+        return bool(abs(own["k"] - true["k"]) <= allowed)
+
     @property
     def faults(self) -> list[str]:
-        """A note unless the way down and the way up agree."""
+        """A note unless the top rung agrees with the sample, and the way down with the way up."""
+        if not self._meets_sample():
+            return ["changing G trapped the chains, so ln_z, entropy and free_energy are unreliable"]
         down, up = (self._estimate(half) for half in np.split(self._sums, 2, axis=1))
-        if (
-            abs(down[0] - up[0]) <= DRIFT_LIMIT * math.hypot(down[1], up[1]) + 1e-9
-            and self._sums[..., 0].sum((0, 1)).all()
-        ):
+        # A sum that is empty, or that comes from a few trapped chains, has a bias that its error hides.
+        by_chain = self._sums[..., :3].sum(axis=0)
+        shared = np.all(by_chain.sum(axis=0) ** 2 > _FEWEST_CHAINS * (by_chain**2).sum(axis=0))
+        if shared and abs(down[0] - up[0]) <= DRIFT_LIMIT * math.hypot(down[1], up[1]) + 1e-9:
             return []
         return ["raising and lowering G gave different ln Z, so ln_z, entropy and free_energy are unreliable"]
 
@@ -159,7 +174,9 @@ def _plan(system: System, particles: int, rng: np.random.Generator) -> list[Rung
         spread = kinks - kinks.mean()
         memory = spread[_LAG:] @ spread[:-_LAG] / (spread @ spread + 1)
         rungs.append(Rung(fraction, weights.system.focus, weights.bias, weights.pace, work, memory))
-        if np.mean(kinks == 0) > 0.3:
+        # A scout can start where no pair is free to move, and see no kink however strong G is.
+        bare = (kinks == 0).reshape(len(scouts.chains), -1)
+        if bare.mean() > 0.3 and bare.any(axis=1).all():
             return rungs
         fraction *= math.exp(-_SPACING / math.sqrt(max(kinks.var(), kinks.mean(), 4)))
         scouts.system = system.scaled(fraction, 0.0).focused(particles)

@@ -156,6 +156,16 @@ def test_chains_that_are_stuck_apart_are_said_to_be(monkeypatch):
     assert "did not equilibrate" in result.notes[0]
 
 
+def test_chains_that_a_change_of_strength_traps_give_no_wrong_ln_z():
+    # The first level exchanges no pairs, and the chains that climb down and up all stick in one wrong state.
+    strength = np.diag([-0.17, -0.22, -0.93, 0.82, -0.34, 0])
+    strength[[1, 1, 1, 2, 2, 3], [2, 3, 5, 3, 4, 4]] = 0.16, 0.47, 0.5, 0.39, 1, 0.26
+    model = PairingModel([0.02, 0.11, 0.05, -0.11, 0.13, -0.05], strength + np.triu(strength, 1).T)
+    result = fockcheck.solve(model, "qmc", temperature=0.02, mu=0.02)
+    truth = seniority.thermal(model, 0.02, mu=0.02)["ln_z"]
+    assert not result.converged or abs(result.ln_z - truth) < LIMIT * result.errors["ln_z"]
+
+
 @pytest.mark.parametrize(("temperature", "canonical"), [(0.3, False), (0.2, True), (0.03, True)])
 def test_odd_even_difference(temperature, canonical):
     control = "particles" if canonical else "mean_particles"
