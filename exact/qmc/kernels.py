@@ -27,7 +27,7 @@ OVERFLOW = -1
 # Columns of the table of measurements, which has a row for each N. The occupations come last.
 COUNT, ACTION, ACTION_SQUARED, KINKS, PAIRS, OCCUPATIONS = range(6)
 # Columns of the record that each sweep leaves.
-NUMBER, ORDER, ENERGY, SENIORITY, POSITION, STEPS = range(6)
+NUMBER, ORDER, ENERGY, SENIORITY, POSITION, SHARING, STEPS = range(7)
 
 
 class Lines(NamedTuple):
@@ -51,6 +51,7 @@ class Rates(NamedTuple):
     `chance` and `alias` draw its next level from that row of `coupling` times `guide`; their last row draws
     from `guide` alone. Pairs of levels whose coupling is `faint` or less have too few kinks to count.
     In a sweep, `worms` worms start from nothing on average, and `splitting` times as many from each kink.
+    `marks` tells apart the blocks of levels that exchange no pairs.
     """
 
     cost: Array
@@ -65,6 +66,7 @@ class Rates(NamedTuple):
     faint: float
     worms: float
     splitting: float
+    marks: Array
 
 
 def _compiled(function: Function) -> Function:
@@ -152,7 +154,7 @@ def _worms(rng: Generator, lines: Lines, rates: Rates, number: int, table: Array
     Poisson process, run for a fixed time, since their rate depends on the number of kinks.
     """
     filling, counts, times, links = lines
-    cost, coupling, _, potential, guide, escape, chance, alias, _, faint, worms, splitting = rates
+    cost, coupling, _, potential, guide, escape, chance, alias, _, faint, worms, splitting, _ = rates
     stride, room, half_guide = int(len(coupling) > 1), times.shape[1] - 2, guide.sum() / 2
     kinks, clock, steps = counts.sum() // 2, 0.0, 0
     while True:
@@ -342,6 +344,10 @@ def _measure(lines: Lines, rates: Rates, sums: Array, record: Array) -> None:
     sums[KINKS] += kinks
     sums[PAIRS] += pairs
     record[ORDER], record[ENERGY], record[SENIORITY], record[POSITION] = kinks, action, seniority, position
+    # Chains that are stuck with different numbers in each block may differ too little in all the rest.
+    record[SHARING] = 0.0
+    for p in range(len(filling)):
+        record[SHARING] += rates.marks[p] * filling[p]
 
 
 @_compiled

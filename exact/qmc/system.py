@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.sparse.csgraph import connected_components
 
 from fockcheck.exact.qmc.kernels import BLOCKED, EMPTY, FULL, Rates, alias_tables
 from fockcheck.models.arrays import Array
@@ -92,6 +93,15 @@ class System:
         """The βG_pq below which kinks are so rare that the worm estimates ⟨P†_p P_q⟩ better than they do."""
         return max(0.3 / self.size, 0.02 * float(self.coupling.max()))
 
+    @cached_property
+    def marks(self) -> Array:
+        """A number for each level that is the same within a block of G. Faint couplings join no blocks."""
+        if len(self.coupling) == 1:
+            return np.zeros(self.size)
+        return np.asarray(
+            np.sqrt(connected_components(self.coupling > self.faint, directed=False)[1], dtype=float)
+        )
+
     @property
     def sweep_overhead(self) -> float:
         """The work of a sweep besides its worms, in worm steps."""
@@ -127,6 +137,7 @@ class System:
             faint=self.faint,
             worms=pace.worms,
             splitting=1 / (1 + pace.kinks),
+            marks=self.marks,
         )
 
     def uncoupled_ln_z(self, particles: int) -> float:

@@ -166,6 +166,16 @@ def test_chains_that_a_change_of_strength_traps_give_no_wrong_ln_z():
     assert not result.converged or abs(result.ln_z - truth) < LIMIT * result.errors["ln_z"]
 
 
+def test_a_level_that_exchanges_no_pairs_gives_no_wrong_energy(monkeypatch):
+    monkeypatch.setattr(sampling, "_PATIENCE", 0)
+    strength = np.zeros((6, 6))
+    strength[[0, 0, 1, 1, 2, 2, 4], [1, 2, 4, 5, 4, 5, 5]] = 0.31, 0.34, 0.29, 0.27, 0.3, 0.96, 0.04
+    model = PairingModel([0.22, 0.22, -0.07, 0.03, -0.11, -0.17], strength + strength.T)
+    result = fockcheck.solve(model, "qmc", temperature=0.02, particles=6, ln_z=False)
+    truth = seniority.thermal(model, 0.02, particles=6)["energy"]
+    assert not result.converged or abs(result.energy - truth) < LIMIT * result.errors["energy"]
+
+
 @pytest.mark.parametrize(("temperature", "canonical"), [(0.3, False), (0.2, True), (0.03, True)])
 def test_odd_even_difference(temperature, canonical):
     control = "particles" if canonical else "mean_particles"
