@@ -17,6 +17,8 @@ from fockcheck.numeric.projection.trial_state import TrialState
 # β times the energy scale: where a start is made, so that no level is frozen from the outset; and where the
 # limit T → 0 is taken, since errors of order T and of order rounding/T are equal there.
 _WARM, COLD = 100.0, 1e8
+# Levels this many times the energy scale belong to no solution.
+_ASTRAY = 1e4
 # The error at which starts are compared, and that which the best one is brought to.
 _ROUGH, _FINE = 1e-5, 1e-11
 # An error in βH₀ that leaves 12 digits of ln Z.
@@ -38,7 +40,8 @@ def best_candidate(
     points = [candidate(problem, sectors, first, first * next(fields), problem.mu) for _ in range(starts)]
     points += [candidate(problem, sectors, item.beta, item.state.exponent, item.mu) for item in given]
     distinct: list[Candidate] = []
-    for point in (relaxed(point, _ROUGH) for point in points):
+    points = [relaxed(point, _ROUGH) for point in points]
+    for point in [point for point in points if not _ran_away(point)] or points:
         twins = sum(
             other.beta == point.beta and abs(other.objective - point.objective) < 1e-7 for other in distinct
         )
@@ -50,6 +53,11 @@ def best_candidate(
         (_cooled(point, beta, rng) for point in distinct), key=lambda item: (item.miss > 1e-6, item.objective)
     )
     return _in_standard_gauge(_mid_gap(relaxed(best, _FINE)))
+
+
+def _ran_away(point: Candidate) -> bool:
+    """Where ⟨N⟩ hardly depends on μ, a start can end with levels that no mean field has, and cool slowly."""
+    return bool(np.abs(point.state.levels).max() > _ASTRAY * (1 + point.beta * point.problem.scale))
 
 
 def _mid_gap(point: Candidate) -> Candidate:
