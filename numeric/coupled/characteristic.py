@@ -20,7 +20,7 @@ from fockcheck.numeric.meanfield.problem import Point, Problem
 from fockcheck.numeric.meanfield.stiffness import Stiffness
 from fockcheck.numeric.meanfield.symmetries import conserves
 from fockcheck.numeric.meanfield.threads import threads_for
-from fockcheck.numeric.nambu import dagger
+from fockcheck.numeric.nambu import dagger, quadratic_form
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,8 +133,20 @@ class Characteristic:
 
     @cached_property
     def breaks_symmetry(self) -> bool:
-        """Whether the source violates 4.35. φ then has a cusp at ξ = 0, and the larger branch is taken."""
+        """Whether the source violates 4.35."""
         return self._guide is not None
+
+    @property
+    def has_cusp(self) -> bool:
+        """Whether φ is seen to have a cusp at ξ = 0. The larger branch is then taken.
+
+        A pair field along the solution's own phase satisfies 4.35, but its sign picks between two phases.
+        """
+        fields, contraction = self._problem.fields, self._stiffness.state.contraction
+        n = fields.modes
+        pairing = self._matrix[:n, n:]
+        along = abs(np.vdot(pairing, contraction[:n, n:])) > 1e-7 * np.linalg.norm(pairing)
+        return self.breaks_symmetry or bool(along and conserves(fields, quadratic_form(np.eye(n))))
 
     @cached_property
     def _guide(self) -> Array | None:

@@ -120,7 +120,7 @@ def _with_source(result: Result, state: MeanFieldState, source: Array) -> Result
     if not phi.takes_shortcut:
         details["characteristic_error"] = phi.coupled.error
     remarks = {
-        "the source moves a zero mode: φ(ξ) has a cusp at ξ = 0, and this is one branch": phi.breaks_symmetry,
+        "the source moves a zero mode: φ(ξ) has a cusp at ξ = 0, and this is one branch": phi.has_cusp,
         "φ(ξ) belongs to another minimum, which the source has made the lowest": phi.overtaken,
     }
     return _adding(

@@ -81,8 +81,9 @@ def test_a_pair_source_gives_a_cusp():
     order, ln_z = state.means(["pair"])[0], -state.grand_potential / 0.3
     for name, xi in (("pair", 1e-3), ("pair", -1e-3), ("pair_phase", 1e-3)):
         phi = state.characteristic([xi], [name])
-        assert phi.breaks_symmetry or name == "pair"
+        assert (phi.has_cusp, phi.breaks_symmetry) == (True, name != "pair")
         assert_allclose((phi.value - ln_z) / abs(xi), order, rtol=3e-3)
+    assert not state.characteristic([0.1], ["N"]).has_cusp
 
 
 def test_a_source_that_induces_pairing_leaves_the_normal_branch():
