@@ -4,6 +4,8 @@ A command is a module of `fockcheck.commands` with a function `command`, which r
 some `EXAMPLES`. It imports the library only when it runs, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import importlib
 import sys
 from collections.abc import Sequence
@@ -68,6 +70,8 @@ def _complain(message: object, status: int) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    # A last collection of all that the libraries hold would delay the exit by up to a second.
+    atexit.register(gc.freeze)
     with sturdy_streams():
         return _run(list(sys.argv[1:] if arguments is None else arguments) or ["--help"])
 

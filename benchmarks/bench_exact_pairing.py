@@ -6,7 +6,7 @@ small model, so that it holds no imports or compilation. All sides may use the s
 - 8 levels. QuSpin diagonalises each (N↑, N↓) sector; it is spared the mirror images with N↑ < N↓.
 - 13 levels, in a fresh process whose peak memory is read. Bare LAPACK is NumPy's `eigvalsh` on the same
   blocks, built beforehand and not timed. It runs once on all BLAS threads, and once with one BLAS thread and
-  the blocks spread over the cores; the faster time is the one to meet.
+  the blocks spread over the cores; the faster time is the one to meet. Each is the best of three runs.
 """
 
 import math
@@ -60,15 +60,15 @@ def bare_lapack(levels):
         for pairs in range(levels - seniority + 1):
             stack = blocks.matrices(choices, pairs)
             stacks += np.array_split(stack, min(len(stack), 1 + stack.size // 2**19))
-    threaded, _ = timed(lambda: [np.linalg.eigvalsh(stack) for stack in stacks])
+    threaded, _ = timed(lambda: [np.linalg.eigvalsh(stack) for stack in stacks], 3)
     with threadpool_limits(1), ThreadPoolExecutor(core_count()) as pool:
-        spread, _ = timed(lambda: list(pool.map(np.linalg.eigvalsh, stacks)))
+        spread, _ = timed(lambda: list(pool.map(np.linalg.eigvalsh, stacks)), 3)
     return min(threaded, spread)
 
 
 def warmed_up(levels):
     ours(4)
-    return timed(lambda: ours(levels))[0]
+    return timed(lambda: ours(levels), 3)[0]
 
 
 def main():

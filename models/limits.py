@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -23,16 +24,24 @@ def memory_limit() -> float:
         if not gigabytes > 0:
             raise InputError(f"FOCKCHECK_MEMORY_GB must be a positive number, not {setting!r}")
         return gigabytes * _GIGABYTE
-    caps = [psutil.virtual_memory().total]
+    cap = _machine_memory()
+    if sys.platform == "linux":
+        import resource
+
+        address_space, _ = resource.getrlimit(resource.RLIMIT_AS)
+        if address_space != resource.RLIM_INFINITY:
+            cap = min(cap, max(address_space - psutil.Process().memory_info().vms, 0))
+    return 0.8 * float(cap)
+
+
+@cache
+def _machine_memory() -> int:
+    """The memory of the machine or the container. Reading it takes longer than a small solve."""
+    caps: list[int] = [psutil.virtual_memory().total]
     for path in map(Path, _CGROUP_LIMITS):
         if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdigit():
             caps.append(int(text))
-    if sys.platform == "linux":
-        process = psutil.Process()
-        address_space, _ = process.rlimit(psutil.RLIMIT_AS)
-        if address_space != psutil.RLIM_INFINITY:
-            caps.append(max(address_space - process.memory_info().vms, 0))
-    return 0.8 * float(min(caps))
+    return min(caps)
 
 
 def core_count() -> int:

@@ -16,6 +16,8 @@ from fockcheck.reports.sweeps.tasks import Point, Task, perform
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A worker whose parent was killed leaves after this many idle seconds.
 _IDLE_SECONDS = 20
+# Handing out work takes a millisecond or two, so quick tasks go in batches of about this many seconds.
+_BATCH_SECONDS = 0.05
 _CONNECT_SECONDS = 10
 _DEAD_WORKER = "its worker process died, as it does when memory runs out"
 
@@ -30,33 +32,50 @@ def _new_worker() -> Any:
     )
 
 
+def _batches(tasks: Sequence[Task]) -> Iterator[list[Task]]:
+    batch: list[Task] = []
+    for task in tasks:
+        if batch and sum(each.seconds for each in (*batch, task)) > _BATCH_SECONDS:
+            yield batch
+            batch = []
+        batch.append(task)
+    if batch:
+        yield batch
+
+
+def _perform_all(tasks: Sequence[Task]) -> list[list[Point]]:
+    return list(map(perform, tasks))
+
+
 def run_locally(tasks: Sequence[Task], jobs: int) -> Generator[list[Point], None, None]:
-    """Each worker is a pool of its own, so a death costs one task, which gets a second try."""
-    waiting = deque((task, False) for task in tasks)
-    idle = [_new_worker() for _ in range(min(jobs, len(tasks)))]
-    running: dict[Future[list[Point]], tuple[Any, Task, bool]] = {}
+    """Each worker is a pool of its own, so a death costs one batch, whose tasks get a second try alone."""
+    waiting = deque((batch, False) for batch in _batches(tasks))
+    idle = [_new_worker() for _ in range(min(jobs, len(waiting)))]
+    running: dict[Future[list[list[Point]]], tuple[Any, list[Task], bool]] = {}
 
     def hand_out() -> None:
         while idle and waiting:
-            worker, (task, retried) = idle.pop(), waiting.popleft()
+            worker, (batch, retried) = idle.pop(), waiting.popleft()
             try:
-                running[worker.submit(perform, task)] = (worker, task, retried)
+                running[worker.submit(_perform_all, batch)] = (worker, batch, retried)
             except BrokenProcessPool:
                 idle.append(_new_worker())
-                waiting.appendleft((task, retried))
+                waiting.appendleft((batch, retried))
 
     try:
         hand_out()
         while running:
             future = next(iter(wait(running, return_when=FIRST_COMPLETED).done))
-            worker, task, retried = running.pop(future)
+            worker, batch, retried = running.pop(future)
             died = isinstance(future.exception(), BrokenProcessPool)
             idle.append(_new_worker() if died else worker)
             if died and not retried:
-                waiting.append((task, True))
+                waiting.extend(([task], True) for task in batch)
             hand_out()
-            if retried or not died:
-                yield task.lost("failed", _DEAD_WORKER) if died else future.result()
+            if not died:
+                yield from future.result()
+            elif retried:
+                yield batch[0].lost("failed", _DEAD_WORKER)
     finally:
         for worker in [*idle, *(worker for worker, _, _ in running.values())]:
             worker.shutdown(kill_workers=True)
