@@ -4,9 +4,9 @@ Every time includes building the matrices from a fresh model and summing ln Z, a
 small model, so that it holds no imports or compilation. All sides may use the same threads.
 
 - 8 levels. QuSpin diagonalises each (N↑, N↓) sector; it is spared the mirror images with N↑ < N↓.
-- 13 levels, in a fresh process whose peak memory is read. Bare LAPACK is NumPy's `eigvalsh` on the same
-  blocks, built beforehand and not timed. It runs once on all BLAS threads, and once with one BLAS thread and
-  the blocks spread over the cores; the faster time is the one to meet. Each is the best of three runs.
+- 13 levels. The peak memory is that of a fresh process. Bare LAPACK is NumPy's `eigvalsh` on the same blocks,
+  built beforehand and not timed. It runs on all BLAS threads, and with one BLAS thread and the blocks spread
+  over the cores; the faster time is the one to meet. The three take turns, and each keeps its best of three.
 """
 
 import math
@@ -52,7 +52,7 @@ def quspin(levels):
     return logsumexp(np.concatenate(exponents))
 
 
-def bare_lapack(levels):
+def block_stacks(levels):
     blocks = Blocks(model_of(levels), 0.0)
     stacks = []
     for seniority in range(levels + 1):
@@ -60,21 +60,21 @@ def bare_lapack(levels):
         for pairs in range(levels - seniority + 1):
             stack = blocks.matrices(choices, pairs)
             stacks += np.array_split(stack, min(len(stack), 1 + stack.size // 2**19))
-    threaded, _ = timed(lambda: [np.linalg.eigvalsh(stack) for stack in stacks], 3)
+    return stacks
+
+
+def bare_lapack(stacks):
+    threaded, _ = timed(lambda: [np.linalg.eigvalsh(stack) for stack in stacks])
     with threadpool_limits(1), ThreadPoolExecutor(core_count()) as pool:
-        spread, _ = timed(lambda: list(pool.map(np.linalg.eigvalsh, stacks)), 3)
+        spread, _ = timed(lambda: list(pool.map(np.linalg.eigvalsh, stacks)))
     return min(threaded, spread)
-
-
-def warmed_up(levels):
-    ours(4)
-    return timed(lambda: ours(levels), 3)[0]
 
 
 def main():
     # First, because a child process inherits the peak memory that its parent has reached.
-    seconds, memory = isolated(warmed_up, 13)
-    bare = bare_lapack(13)
+    _, memory = isolated(ours, 13)
+    stacks, _ = block_stacks(13), ours(4)
+    seconds, bare = np.min([(timed(lambda: ours(13))[0], bare_lapack(stacks)) for _ in range(3)], axis=0)
     report("pairing, 13 levels: whole spectrum", seconds, "s")
     report("pairing, 13 levels: bare LAPACK on the same blocks", bare, "s")
     report("pairing, 13 levels: time over bare LAPACK", seconds / bare, "×", at_most=1.2)

@@ -19,9 +19,12 @@ def dense_seconds(size: float, is_complex: bool = False) -> float:
     return (6e-11 * size**3 + 4e-8 * size**2) * (3 if is_complex else 1)
 
 
-def eigenvalues(matrix: Array) -> Array:
-    """The ascending eigenvalues of a Hermitian matrix, from its lower triangle. The matrix is destroyed."""
-    return _diagonalise(matrix, b"N")
+def eigenvalues(matrix: Array, *, upper: bool = False) -> Array:
+    """The ascending eigenvalues of a Hermitian matrix, from one triangle. The matrix is destroyed.
+
+    The `upper` triangle is some percent quicker.
+    """
+    return _diagonalise(matrix, b"N", upper)
 
 
 def eigensystem(matrix: Array) -> tuple[Array, Array]:
@@ -42,7 +45,7 @@ def _routine(name: str, arguments: int) -> Any:
     return ctypes.CFUNCTYPE(None, *[pointer] * arguments)(address(capsule, signature))
 
 
-def _diagonalise(matrix: Array, task: bytes) -> Array:
+def _diagonalise(matrix: Array, task: bytes, upper: bool = False) -> Array:
     if not matrix.flags.c_contiguous or matrix.dtype not in (np.float64, np.complex128):
         raise TypeError("LAPACK needs a contiguous matrix in double precision")
     size = len(matrix)
@@ -60,7 +63,7 @@ def _diagonalise(matrix: Array, task: bytes) -> Array:
     order, leading, status = ctypes.c_int(size), ctypes.c_int(max(size, 1)), ctypes.c_int(0)
     arguments = [
         task,
-        b"U",
+        b"L" if upper else b"U",
         ctypes.byref(order),
         matrix.ctypes.data,
         ctypes.byref(leading),

@@ -38,11 +38,13 @@ class Blocks:
         np.put_along_axis(is_open, blocked, False, axis=1)
         return np.nonzero(is_open)[1].reshape(len(blocked), len(self.levels) - blocked.shape[1])
 
-    def matrices(self, blocked: Array, pairs: int) -> Array:
-        """The lower triangle of the block for each row of `blocked`."""
+    def matrices(self, blocked: Array, pairs: int, *, upper: bool = False) -> Array:
+        """The lower or the `upper` triangle of the block for each row of `blocked`."""
         levels = self.open_levels(blocked)
         size = math.comb(levels.shape[1], pairs)
         positions, p, q = hops(levels.shape[1], pairs)
+        if upper:
+            positions = positions % size * size + positions // size
         stack = np.zeros((len(blocked), size * size))
         if isinstance(self.strength, np.ndarray):
             stack[:, positions] = -self.strength[levels[:, p], levels[:, q]]
@@ -57,10 +59,10 @@ class Blocks:
 
     def eigenvalues(self, blocked: Array, pairs: int) -> Array:
         """The levels of all these blocks, in one array."""
-        stack = self.matrices(blocked, pairs)
+        stack = self.matrices(blocked, pairs, upper=True)
         if stack.shape[1] < _STACKED:
-            return np.linalg.eigvalsh(stack).ravel()
-        return np.concatenate([lapack.eigenvalues(matrix) for matrix in stack])
+            return np.linalg.eigvalsh(stack.mT).ravel()
+        return np.concatenate([lapack.eigenvalues(matrix, upper=True) for matrix in stack])
 
     def low_levels(self, blocked: Blocked, pairs: int) -> LowLevels:
         """The Lanczos solver of one block. With a constant G, blocking equal levels gives the same block."""
