@@ -151,13 +151,7 @@ class Newton:
             self._refresh(current)
             downhill = self._stepper(current, 30)
             for _ in range(4):
-                step = self._stepper(current, caution)(current)
-                trial = current.moved(step)
-                for _ in range(8 if np.isfinite(trial.norm) else 0):
-                    before, step = trial, step + downhill(trial)
-                    trial = min(before, current.moved(step), key=lambda item: item.norm)
-                    if trial.norm > 0.9 * before.norm:
-                        break
+                trial = _back_on_floor(current, self._stepper(current, caution)(current), downhill)
                 if trial.norm < current.norm:
                     break
                 caution *= 3
@@ -201,6 +195,17 @@ class Newton:
             if best.norm > start.norm / 5:
                 break
         return best
+
+
+def _back_on_floor(start: Equations, step: Array, downhill: Callable[[Equations], Array]) -> Equations:
+    """The equations after `step`, and after as many `downhill` steps as still pay."""
+    trial = start.moved(step)
+    for _ in range(8 if np.isfinite(trial.norm) else 0):
+        before, step = trial, step + downhill(trial)
+        trial = min(before, start.moved(step), key=lambda item: item.norm)
+        if trial.norm > 0.9 * before.norm:
+            break
+    return trial
 
 
 def _mixed(points: Array, steps: Array) -> Array:

@@ -57,8 +57,7 @@ def check(
         raise InputError("give one temperature for the whole table, or a column of them")
     given, read = ensemble_keywords(options), read_table(Path(table))
     pose = partial(pose_rows, read, load(model), method, given, fixed[0] if fixed else None, **options)
-    others = controls(read, given)
-    asked = first_posed(others, pose)
+    asked, others = first_posed(controls(read, given), pose)
     cells = matching.answer_cells(read, asked, tolerance)
     if not cells.values:
         raise InputError(

@@ -86,15 +86,17 @@ def _patched(columns: Values, places: Array, parts: Values) -> Values:
     return patched
 
 
-def first_posed(candidates: list[str | None], pose: Callable[[str | None], Rows]) -> Rows:
-    """The rows for the first candidate that model and method admit. The list keeps only later ones."""
+def first_posed(
+    candidates: list[str | None], pose: Callable[[str | None], Rows]
+) -> tuple[Rows, list[str | None]]:
+    """The rows for the first candidate that model and method admit, and the candidates after it."""
     refusals = []
-    while candidates:
+    for place, control in enumerate(candidates):
         try:
-            asked = pose(candidates.pop(0))
+            asked = pose(control)
             for ensemble in asked.ensembles[:1]:
                 cost(asked.method, asked.model, ensemble, asked.temperatures[:1].tolist())
-            return asked
+            return asked, candidates[place + 1 :]
         except (InputError, NotApplicableError) as error:
             refusals.append(error)
     raise refusals[0]
