@@ -1,6 +1,5 @@
 import json
 import math
-from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -9,41 +8,12 @@ import pytest
 from scipy.optimize import brentq
 
 import fockcheck
-from fockcheck.models.result import SCALARS
 from fockcheck.reports.tables import rows as table_rows
 from fockcheck.reports.tables.dense import fill_curve
 from support import commands
 from support.browser import opened
-from support.brute_force import random_model, thermal
-
-MODEL = fockcheck.PairingModel([-0.9, -0.35, 0.1, 0.65, 1.3], 0.6)
-TEMPERATURES = [0.1, 0.2, 0.3, 0.4, 0.9]
-
-
-def rows_of(model=MODEL, method="bcs", temperatures=TEMPERATURES, **options):
-    results = fockcheck.solve(model, method, temperature=temperatures, **({"mu": 0.2} | options))
-    return [
-        {"T": r.temperature, **{name: getattr(r, name) for name in SCALARS if getattr(r, name) is not None}}
-        for r in results
-    ]
-
-
-def altered(rows, **changes):
-    return [row | {name: change(row) for name, change in changes.items()} for row in rows]
-
-
-def only(rows, *names):
-    return [{name: row[name] for name in ("T", *names)} for row in rows]
-
-
-@pytest.fixture
-def write(tmp_path):
-    def writing(rows, form="{:.7f}", name="table.dat"):
-        lines = [" ".join(rows[0]), *(" ".join(map(form.format, row.values())) for row in rows)]
-        (tmp_path / name).write_text("\n".join(lines) + "\n")
-        return tmp_path / name
-
-    return writing
+from support.brute_force import thermal
+from support.tables import FREE, MODEL, altered, as_text, free_row, only, rows_of
 
 
 def statuses(report):
@@ -106,157 +76,6 @@ def test_any_mu_inside_a_gap_is_right_and_none_outside(write, temperature, mu, p
 def test_mu_of_a_paired_ground_state_is_checked(write):
     row = {"T": 0, "mu": fockcheck.solve(MODEL, "bcs", temperature=0, mean_particles=4).mu + 0.01}
     assert not fockcheck.check(write([row]), MODEL, "bcs", mean_particles=4).passed
-
-
-def wick(row):
-    """ΔN² of the Gaussian state, from its contractions."""
-    state = fockcheck.solve(MODEL, "bcs", temperature=row["T"], mu=0.2).state
-    density = state.occupations / 2
-    return 2 * np.sum(density * (1 - density) + state.pair_amplitudes**2)
-
-
-def pairing_energy(row):
-    state = fockcheck.solve(MODEL, "bcs", temperature=row["T"], mu=0.2).state
-    return -state.gaps @ state.pair_amplitudes
-
-
-def textbook(T, self_energy=False):
-    xi, gap = MODEL.levels - 0.2, 2.0
-    for _ in range(3000):
-        weights = np.tanh(np.hypot(xi, gap) / (2 * T)) / np.hypot(xi, gap)
-        gap *= 0.3 * weights.sum()
-    filled = (1 - xi * weights) / 2
-    energy = 2 * filled @ MODEL.levels - gap**2 / 0.6 - self_energy * 0.6 * filled @ filled
-    return {"T": T, "gap": gap, "energy": energy}
-
-
-def in_unit(rows, factor, *names):
-    return altered(rows, **{name: lambda row, name=name: factor * row[name] for name in names})
-
-
-ODD = {"method": "projected-bcs", "parity": "odd"}
-PLANTED = {
-    "ln 2 in ln Z": ("ln-2", ODD, lambda: altered(rows_of(**ODD), ln_z=lambda r: r["ln_z"] + math.log(2))),
-    "ln 2 in S and F": (
-        "ln-2",
-        ODD,
-        lambda: altered(
-            only(rows_of(**ODD), "entropy", "free_energy"),
-            entropy=lambda r: r["entropy"] + math.log(2),
-            free_energy=lambda r: r["free_energy"] - r["T"] * math.log(2),
-        ),
-    ),
-    "even for odd": ("wrong-parity", ODD, lambda: rows_of(method="projected-bcs", parity="even")),
-    "no projection": ("wrong-parity", ODD, rows_of),
-    "−μN": ("mu-n", {}, lambda: altered(rows_of(), energy=lambda r: r["energy"] - 0.2 * r["particles"])),
-    "+μN": ("mu-n", {}, lambda: altered(rows_of(), energy=lambda r: r["energy"] + 0.2 * r["particles"])),
-    "S without μN": (
-        "mu-n",
-        {},
-        lambda: altered(rows_of(), entropy=lambda r: r["ln_z"] + r["energy"] / r["T"]),
-    ),
-    "G v⁴": ("diagonal", {}, lambda: [textbook(T, True) for T in TEMPERATURES[:4]]),
-    "rounded β": ("t-beta-swapped", {}, lambda: altered(rows_of(), T=lambda r: 1 / r["T"])),
-    "kelvin, gap": ("unit", {}, lambda: in_unit(only(rows_of(), "gap"), 1 / 8.617333262e-5, "T")),
-    "keV, E": ("unit", {}, lambda: in_unit(only(rows_of(), "energy"), 1000, "T", "energy")),
-    "S in eV/K": ("unit", {}, lambda: in_unit(rows_of(), 8.617333262e-5, "entropy", "specific_heat")),
-    "2G": ("factor-2", {}, lambda: rows_of(replace(MODEL, strength=1.2))),
-    "G/2": ("factor-2", {}, lambda: only(rows_of(replace(MODEL, strength=0.3)), "energy")),
-    "double": (
-        "double-counting",
-        {},
-        lambda: altered(rows_of(), energy=lambda r: r["energy"] + pairing_energy(r)),
-    ),
-    "G_pp": ("diagonal", {}, lambda: rows_of(replace(MODEL, diagonal=True))),
-    "textbook": ("diagonal", {}, lambda: [textbook(T) for T in TEMPERATURES[:4]]),
-    "constant": (
-        "constant",
-        {},
-        lambda: altered(
-            rows_of(), energy=lambda r: r["energy"] + 3.7, ln_z=lambda r: r["ln_z"] - 3.7 / r["T"]
-        ),
-    ),
-    "Σ ε": (
-        "constant",
-        {},
-        lambda: altered(only(rows_of()[:1], "energy"), energy=lambda r: r["energy"] - 0.8),
-    ),
-    "T for β": (
-        "t-beta-swapped",
-        {},
-        lambda: altered(rows_of(temperatures=[0.1, 0.2, 0.5]), T=lambda r: 1 / r["T"]),
-    ),
-    "kelvin": ("unit", {}, lambda: in_unit(rows_of(), 1 / 8.617333262e-5, "T")),
-    "keV": ("unit", {}, lambda: in_unit(rows_of(), 1000, "T", "energy", "free_energy", "gap")),
-    "a rough k_B": (
-        "unit",
-        {},
-        lambda: in_unit(only(rows_of(), "energy", "entropy"), 1 / 8.617e-5, "T", "energy"),
-    ),
-    "a rough k_B in T": (
-        "unit",
-        {},
-        lambda: in_unit(rows_of(temperatures=[0.01, 0.3, 90]), 1 / 8.617e-5, "T"),
-    ),
-    "T over 0.4": ("unit", {}, lambda: in_unit(rows_of(), 2.5, "T")),
-    "rydberg": ("unit", {}, lambda: in_unit(rows_of(), 2, "energy", "free_energy", "gap")),
-    "largest gap": (
-        "gap-level",
-        {},
-        lambda: altered(
-            rows_of(), gap=lambda r: fockcheck.solve(MODEL, "bcs", temperature=r["T"], mu=0.2).gaps.max()
-        ),
-    ),
-    "Wick": ("wick-variance", {}, lambda: altered(rows_of(), particle_variance=wick)),
-    "normal": ("normal-branch", {}, lambda: rows_of(replace(MODEL, strength=0.0))),
-    "collapse": ("normal-branch", {}, lambda: rows_of()[:2] + rows_of(replace(MODEL, strength=0.0))[2:]),
-}
-
-
-@pytest.mark.parametrize(("cause", "question", "make"), PLANTED.values(), ids=list(PLANTED))
-def test_each_planted_fault_is_named(write, cause, question, make):
-    report = fockcheck.check(write(make()), MODEL, **({"method": "bcs", "mu": 0.2} | question))
-    assert not report.passed
-    assert [found.id for found in report.causes] == [cause]
-
-
-def test_a_fault_is_named_where_the_table_gives_a_rounded_mu(write):
-    results = fockcheck.solve("nucleus", "bcs", temperature=TEMPERATURES[:4], mean_particles=18)
-    rows = [{"T": r.temperature, "mu": r.mu, "E": r.energy - 18 * r.mu} for r in results]
-    assert [cause.id for cause in fockcheck.check(write(rows, "{:.5f}"), "nucleus", "bcs").causes] == ["mu-n"]
-
-
-def test_a_saddle_is_named(write):
-    """Restricted HF for the Hubbard dimer has E = −2t + U/2 in its ground state."""
-    dimer = fockcheck.HubbardModel.lattice(2, interaction=4.0)
-    report = fockcheck.check(write([{"T": 0, "E": 0}, {"T": 0.01, "E": 0}]), dimer, "hf", mean_particles=2)
-    # The interaction energy of the true minimum happens to equal the difference, and that is said too.
-    assert [(c.id, c.alternative) for c in report.causes] == [("saddle", False), ("double-counting", True)]
-
-
-def test_a_models_own_constant_is_named(write):
-    model = random_model(3, seed=2, constant=1.25)
-    rows = [{"T": 0.5, "E": thermal(model, 0.5)["energy"] - 1.25}]
-    assert "the Hamiltonian's constant" in fockcheck.check(write(rows), model, "exact", mu=0).explanation()[0]
-
-
-def test_two_faults_are_both_named(write):
-    rows = altered(
-        rows_of(), particle_variance=wick, energy=lambda row: row["energy"] - 0.2 * row["particles"]
-    )
-    assert {c.id for c in fockcheck.check(write(rows), MODEL, "bcs", mu=0.2).causes} == {
-        "mu-n",
-        "wick-variance",
-    }
-
-
-@pytest.mark.parametrize("count", [1, 5])
-def test_no_cause_is_invented(write, count):
-    rows = altered(
-        only(rows_of(), "energy"), energy=lambda row: row["energy"] + 0.01 * math.sin(40 * row["T"])
-    )
-    report = fockcheck.check(write(rows[:count]), MODEL, "bcs", mu=0.2)
-    assert report.explanation() == ["No known cause explains the numbers."]
 
 
 @pytest.mark.parametrize(
@@ -322,25 +141,6 @@ def test_a_table_that_cannot_be_checked_does_not_pass(tmp_path, content, flags, 
     assert cause in finished.err
 
 
-FREE = fockcheck.PairingModel([-0.9, -0.35, 0.1, 0.65], 0.0)
-
-
-def free_row(T, mu=0.2):
-    x = (np.repeat(FREE.levels, 2) - mu) / T
-    filled, ln_z = (1 - np.tanh(x / 2)) / 2, np.logaddexp(0, -x).sum()
-    energy = np.repeat(FREE.levels, 2) @ filled
-    return {"T": T, "energy": energy, "ln_z": ln_z, "entropy": ln_z + x @ filled, "particles": filled.sum()}
-
-
-def as_text(tmp_path, rows, input_form, form="{:.6f}"):
-    lines = [
-        " ".join((form if place else input_form).format(x) for place, x in enumerate(r.values()))
-        for r in rows
-    ]
-    (tmp_path / "t").write_text("\n".join([" ".join(rows[0]), *lines]))
-    return tmp_path / "t"
-
-
 @pytest.mark.parametrize("temperatures", [1 / np.arange(2, 8), [0.125], [0.5, 0.7, 1.0]])
 @pytest.mark.parametrize("input_form", ["{:.2f}", "{:.4f}", "{:.6f}"])
 def test_a_rounded_temperature_passes_and_hides_no_small_error(tmp_path, temperatures, input_form):
@@ -361,13 +161,6 @@ def test_a_slightly_other_unit_is_not_taken_for_rounding(tmp_path):
     rows = [free_row(1.004 * T) | {"T": T} for T in (0.23, 0.37, 0.59)]
     report = fockcheck.check(as_text(tmp_path, rows, "{:.2f}"), FREE, "bcs", mu=0.2)
     assert [cause.id for cause in report.causes] == ["unit"]
-
-
-def test_single_precision_gets_a_hint_but_no_cause(write):
-    rows = [{name: float(np.float32(x)) for name, x in free_row(T).items()} | {"T": T} for T in (0.25, 0.5)]
-    report = fockcheck.check(write(rows, "{:.9f}"), FREE, "bcs", mu=0.2)
-    assert report.causes == []
-    assert "--tolerance" in report.notes[-1]
 
 
 def test_a_table_at_fixed_number_may_print_mu_coarsely(tmp_path):
@@ -432,12 +225,6 @@ def test_chemical_potentials_by_species_are_checked(write, down, column, causes)
     rows = [{"T": T, "mu": 0.3 + T**2, "energy": x @ (1 / (1 + np.exp(x / T)))} for T in (0.5, 1, 2)]
     report = fockcheck.check(write(only(rows, column)), dimer, "exact", mu={"up": 0.3, "down": down})
     assert [cause.id for cause in report.causes] == causes
-
-
-def test_a_mismatch_of_a_digit_or_two_is_fitted_to_no_unit(tmp_path):
-    model = fockcheck.PairingModel([-0.5, 0.1, 0.6, 1.2], 0.5)
-    (tmp_path / "t").write_text("T E\n0.1 -1.0\n0.2 -0.9\n")
-    assert fockcheck.check(tmp_path / "t", model, "bcs", mu=0).causes == []
 
 
 def test_one_table_may_hold_even_and_odd_systems(write):
